@@ -1,0 +1,48 @@
+"""The entry point. It gathers the commands, and turns every bad input into one line and exit status 2."""
+
+import importlib
+import os
+import sys
+
+import typer
+
+# Each is a module of this package with a function `run`, which imports what is heavy only when called.
+COMMANDS = ("estimate", "moments", "verify", "check")
+
+
+def build(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+    @app.callback()
+    def tavc() -> None:
+        """Error bars for the mean of a correlated run: estimate them, derive their moments, check them."""
+
+    for name in names:
+        app.command(name)(importlib.import_module(f".{name}", __package__).run)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run a command line, and return its exit status."""
+    arguments = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    app = build((arguments[0],) if arguments[0] in COMMANDS else COMMANDS)
+    try:
+        return app(arguments, prog_name="tavc", standalone_mode=False) or 0
+    except BrokenPipeError:
+        # The reader has left, as `head` does. Python would complain again on closing standard output.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    except typer.TyperException as error:
+        return _refuse(error.format_message())
+    except OSError as error:
+        return _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except ValueError as error:
+        return _refuse(str(error))
+
+
+def _refuse(message: str) -> int:
+    line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in " ".join(message.splitlines()))
+    print(f"tavc: {line}", file=sys.stderr)
+    return 2

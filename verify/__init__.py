@@ -1,0 +1,6 @@
+"""The papers' formulas, our streams and other people's code, held against the exact results."""
+
+import lazy_loader
+
+# The exports are listed in __init__.pyi, and each is imported on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
