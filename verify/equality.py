@@ -1,0 +1,187 @@
+"""Whether two formulas are equal: a proof, a counterexample, or an honest "undecided"."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+from sympy.core.relational import Relational
+
+from ..core import BadParameter
+from .display import Block, Report, Tone, Toned
+from .prover.problem import Problem, pose, read, read_condition
+from .prover.proof import Proof
+from .prover.search import Search, Sighting
+
+_TONES: dict[str, Tone] = {"proved": "good", "refuted": "bad", "undecided": "warning"}
+_LONGEST_NUMBER_BITS = 200
+
+
+@dataclass(frozen=True, repr=False)
+class Outcome(Report):
+    """`verdict` is "proved", "refuted" or "undecided". Only a refutation has a `counterexample`."""
+
+    verdict: str
+    text: str
+    counterexample: dict[Any, Any] | None = None
+
+    @property
+    def ok(self) -> bool:
+        """True for a proof, and for nothing less."""
+        return self.verdict == "proved"
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def blocks(self) -> Iterator[Block]:
+        yield Toned(f"{self.verdict.capitalize()}. {self.text}", _TONES[self.verdict])
+
+
+def formula(claimed: Any, derived: Any, where: Any = None) -> Outcome:
+    """Prove that two numbers, SymPy expressions or matrices are equal, or find a point where they differ.
+
+    The domain is all that the symbols' assumptions allow, cut down by `where` (a SymPy condition, or a list).
+    A counterexample lies in it, and is confirmed in exact or ball arithmetic. If neither a proof nor a
+    counterexample is found, the verdict is "undecided": `.ok` is False, and `.counterexample` is None.
+
+    - A pole is no counterexample. A proof covers the points at which both sides have a value.
+    - A float means its decimal text, so 0.1 is 1/10, and 0.333333 is not 1/3.
+    - Symbols of one name are one symbol, with the assumptions of each. A symbol that is compared by size is
+      real, and one that ends a sum is an integer. The outcome states the domain that it used.
+    - A sum that runs backward is negative, as in SymPy.
+
+    >>> m = sympy.Symbol("m", integer=True, positive=True)
+    >>> formula(1 - 1 / m**2, (m - 1) * (m + 1) / m**2)
+    Proved. Equal for all positive integer m.
+    >>> formula(sympy.Min(m, 1000), m)
+    Refuted. At m = 1001 it gives 1000, where the true value is 1001.
+    >>> formula(sympy.Min(m, 1000), m, where=m <= 1000).ok
+    True
+    >>> formula(sympy.floor(m / 2), m / 2).counterexample
+    {m: 1}
+    """
+    left, right, domain = read("claimed", claimed), read("derived", derived), read_condition("where", where)
+    shapes = [side.shape if side.is_Matrix else () for side in (left, right)]
+    if shapes[0] != shapes[1]:
+        first, second = (f"a {s[0]}×{s[1]} matrix" if s else "a scalar" for s in shapes)
+        return Outcome("refuted", f"It is {first}, where the true value is {second}.", {})
+    if not left.is_Matrix:
+        return _decide(pose(sympy.Eq, left, right, domain))
+    if 0 in left.shape:
+        raise BadParameter("the matrices have no entries to compare")
+    return _entry_by_entry(pose(sympy.Eq, left, right, domain))
+
+
+def always(statement: Any, where: Any = None) -> Outcome:
+    """As `formula`, for one SymPy relation such as `x**2 + 1 >= 2 * x`."""
+    if statement is sympy.true or statement is sympy.false:
+        raise BadParameter(
+            f"SymPy has already reduced the relation to {statement}: build it with evaluate=False"
+        )
+    if not isinstance(statement, Relational):
+        raise BadParameter("the statement must be a SymPy relation, such as x >= 0")
+    sides = (read("the statement", side) for side in statement.args)
+    return _decide(pose(statement.func, *sides, read_condition("where", where)))  # pyright: ignore[reportCallIssue]
+
+
+def _entry_by_entry(whole: Problem) -> Outcome:
+    outcomes: dict[Any, Outcome] = {}
+    undecided = None
+    for position, pair in enumerate(zip(whole.left, whole.right, strict=True)):
+        if pair in outcomes:
+            continue
+        outcome = outcomes[pair] = _decide(Problem(whole.relation, *pair, whole.where, whole.originals))
+        if not outcome.ok:
+            row, column = divmod(position, whole.left.cols)
+            placed = f"Row {row + 1}, column {column + 1}. {outcome.text}"
+            if outcome.verdict == "refuted":
+                return Outcome("refuted", placed, outcome.counterexample)
+            undecided = undecided or Outcome("undecided", placed)
+    # The longest text is one that speaks of poles, if any does.
+    return undecided or max(outcomes.values(), key=lambda outcome: len(outcome.text))
+
+
+def _decide(problem: Problem) -> Outcome:
+    search, proof = Search(problem), None
+    search.simple(12)
+    if search.counterexample is None:
+        # SymPy refuses some steps, such as ordering a value that turns out complex. Then there is no proof.
+        with contextlib.suppress(TypeError, ValueError, ArithmeticError, NotImplementedError, RecursionError):
+            proof = Proof(problem)
+        search.near(proof.hints if proof else ())
+    is_proved = proof is not None and proof.holds
+    if not (is_proved and search.agreements):
+        search.simple(60 if is_proved else 150)
+        search.scattered(30 if is_proved else 300)
+    if is_proved and not (search.agreements or search.unsettled):
+        from .prover.solver import solve
+
+        search.near(filter(None, [solve(sympy.And.make_args(problem.where))]))
+    if search.counterexample is not None:
+        return _refutation(problem, search.counterexample)
+    if not (search.agreements or search.unsettled):
+        return Outcome("undecided", "No point of the domain was found at which both sides have a value.")
+    if not is_proved:
+        seen = f"It holds at the {search.agreements} points that were settled, which is no proof."
+        return Outcome(
+            "undecided",
+            f"No proof was found, and no counterexample. {seen * bool(search.agreements)}".strip(),
+        )
+    return _success(problem, search.gap)
+
+
+def _success(problem: Problem, gap: Sighting | None) -> Outcome:
+    text = "Equal" if problem.relation is sympy.Eq else "True"
+    text += f" for all {problem.domain()}" if problem.symbols else ""
+    if gap is not None:
+        side = "claimed" if gap.left is None else "derived"
+        text += f", wherever both sides have a value (at {_spelled(gap.point)} the {side} side has none)"
+    elif _may_lack_a_value(problem.left) or _may_lack_a_value(problem.right):
+        text += ", wherever both sides have a value"
+    return Outcome("proved", f"{text}.")
+
+
+def _may_lack_a_value(expression: Any) -> bool:
+    total = (
+        sympy.floor,
+        sympy.ceiling,
+        sympy.Abs,
+        sympy.sign,
+        sympy.exp,
+        sympy.sin,
+        sympy.cos,
+        sympy.Max,
+        sympy.Min,
+    )
+    if expression.is_Pow:
+        if not (expression.base.is_zero is False or expression.exp.is_nonnegative):
+            return True
+    elif not (expression.is_Atom or isinstance(expression, (sympy.Add, sympy.Mul, *total))):
+        return True
+    return any(map(_may_lack_a_value, expression.args))
+
+
+def _refutation(problem: Problem, seen: Sighting) -> Outcome:
+    left, right = _shown(seen.left), _shown(seen.right)
+    start = f"At {_spelled(seen.point)} it" if seen.point else "It"
+    if problem.relation is not sympy.Eq:
+        text = f"{start} says {left} {problem.relation.rel_op} {right}, which is false."
+    elif left == right:
+        text = f"{start} is off by {_shown(seen.left - seen.right)} from the true value, {right}."
+    else:
+        text = f"{start} gives {left}, where the true value is {right}."
+    callers = {original: seen.point[ours] for original, ours in problem.originals.items()}
+    unknowns = {key: value for key, value in seen.point.items() if not key.is_Symbol}
+    ordered = sorted((callers | unknowns).items(), key=lambda item: sympy.default_sort_key(item[0]))
+    return Outcome("refuted", text, dict(ordered))
+
+
+def _spelled(point: dict[Any, Any]) -> str:
+    return ", ".join(f"{symbol} = {_shown(value)}" for symbol, value in point.items())
+
+
+def _shown(value: Any) -> str:
+    """A value exactly, unless that is too long to read."""
+    bits = sum(abs(number.p).bit_length() + number.q.bit_length() for number in value.atoms(sympy.Rational))
+    return str(value) if bits <= _LONGEST_NUMBER_BITS else f"about {value.evalf(15)}"

@@ -1,0 +1,103 @@
+"""A test for zero that uses only rewritings which are valid for all values. It never uses `simplify`."""
+
+from typing import Any
+
+import flint
+import sympy
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
+
+MAX_DEGREE = 2_000
+MAX_PRODUCT_TERMS = 2 * 10**7
+MAX_EXPANDED_OPERATIONS = 1_500
+
+
+class _TooBig(Exception):
+    pass
+
+
+def vanishes(expression: Any) -> bool:
+    """True only if the expression is 0 wherever it has a value. False says nothing."""
+    try:
+        numerator, kernels = _numerator(expression)
+        if numerator.is_zero() or all(kernel.is_Symbol for kernel in kernels):
+            return numerator.is_zero()
+        if len(numerator) > MAX_EXPANDED_OPERATIONS:
+            return False
+        # The kernels may be related, as √x is to x, sin to cos, and Γ(x + 1) to Γ(x).
+        terms = numerator.to_dict().items()
+        rest = sympy.Add(*(int(c) * sympy.Mul(*map(pow, kernels, map(int, powers))) for powers, c in terms))
+        rest = rest.rewrite([TrigonometricFunction, HyperbolicFunction], sympy.exp)
+        rest = sympy.expand_func(rest.replace(sympy.factorial, lambda x: sympy.gamma(x + 1)))
+        if sympy.count_ops(rest) > MAX_EXPANDED_OPERATIONS:
+            return False
+        return sympy.expand(sympy.expand(rest).as_numer_denom()[0]) == 0
+    except _TooBig:
+        return False
+
+
+def _numerator(expression: Any) -> tuple[Any, list[Any]]:
+    """The numerator, as a polynomial in the kernels: the symbols, and all else that is not arithmetic."""
+    kernels = sorted(_kernels(expression), key=sympy.default_sort_key)
+    ring = flint.fmpz_mpoly_ctx.get(("x", max(1, len(kernels))), "lex")
+    one = ring.constant(1)
+    known = {kernel: (generator, one) for kernel, generator in zip(kernels, ring.gens(), strict=False)}
+
+    def fraction(node: Any) -> tuple[Any, Any]:
+        if node not in known:
+            known[node] = _combine(node)
+        return known[node]
+
+    def _combine(node: Any) -> tuple[Any, Any]:
+        if node.is_Rational:
+            return one * node.p, one * node.q
+        top, bottom = (one * 0 if node.is_Add else one), one
+        for part, power in _factors(node) or [(term, 1) for term in node.args]:
+            a, b = (_raised(side, abs(power)) for side in fraction(part)[:: 1 if power > 0 else -1])
+            if b.is_zero():
+                raise _TooBig  # a division by zero, of which nothing can be proved
+            top = _times(top, b) + _times(a, bottom) if node.is_Add else _times(top, a)
+            bottom = _times(bottom, b)
+            common = top.gcd(bottom)
+            top, bottom = top / common, bottom / common
+        return top, bottom
+
+    return fraction(expression)[0], kernels
+
+
+def _factors(node: Any) -> list[tuple[Any, int]] | None:
+    """A power as a product of whole powers: x^(2n − 1) is (xⁿ)²·x⁻¹. None if it is no such power.
+
+    At x = 0 the factors may have no value. But a power is continuous in x wherever it has one, so an
+    identity that holds for all x ≠ 0 holds there too.
+    """
+    if not node.is_Pow or node.base == 0:
+        return None
+    base, exponent = node.args
+    if exponent.is_Integer:
+        return [(base, int(exponent))]
+    parts = [term.as_coeff_Mul() for term in sympy.Add.make_args(sympy.expand_mul(exponent))]
+    factors = [(base ** (rest / scale.q), scale.p) for scale, rest in parts if scale != 0]
+    return None if not factors or any(part == node for part, _ in factors) else factors
+
+
+def _kernels(node: Any) -> set[Any]:
+    if node.is_Rational:
+        return set()
+    parts = node.args if node.is_Add or node.is_Mul else [part for part, _ in _factors(node) or []]
+    return set().union(*map(_kernels, parts)) if parts else {node}
+
+
+def _times(a: Any, b: Any) -> Any:
+    if len(a) * len(b) > MAX_PRODUCT_TERMS:
+        raise _TooBig
+    return a * b
+
+
+def _raised(polynomial: Any, power: int) -> Any:
+    if power > MAX_DEGREE:
+        raise _TooBig
+    if power == 1:
+        return polynomial
+    half = _raised(polynomial, power // 2)
+    return _times(_times(half, half), polynomial) if power % 2 else _times(half, half)

@@ -1,0 +1,118 @@
+"""Rigorous facts about a constant, from ball arithmetic: the true value always lies in the ball."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import flint
+import sympy
+
+PRECISIONS = (128, 1024, 16384)
+
+_EVERYWHERE = (
+    "exp",
+    "log",
+    "sin",
+    "cos",
+    "tan",
+    "cot",
+    "sinh",
+    "cosh",
+    "tanh",
+    "erf",
+    "erfc",
+    "gamma",
+    "zeta",
+)
+# Libraries differ on these functions' branch cuts, so they are used only from reals to reals.
+_ON_REALS = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
+
+
+class Undefined(Exception):
+    """There is no value: a pole, a missing case, or an order between numbers that are not real."""
+
+
+class Unknown(Exception):
+    """The value, or the fact asked of it, is beyond our means."""
+
+
+def is_zero(constant: Any) -> bool:
+    if constant.is_Rational:
+        return constant == 0
+    if any(not ball.contains(0) for ball in _balls(constant)):
+        return False
+    if sympy.expand(constant) == 0:
+        return True
+    raise Unknown
+
+
+def sign(constant: Any) -> int:
+    if constant.is_Rational:
+        return (constant.p > 0) - (constant.p < 0)
+    if is_zero(constant):
+        return 0
+    return next(_decided(1 if x > 0 else -1 for x in _real_balls(constant) if not x.contains(0)))
+
+
+def floor(constant: Any) -> Any:
+    if constant.is_Rational:
+        return sympy.Integer(constant.p // constant.q)
+    wholes = (x.floor().unique_fmpz() for x in _real_balls(constant))
+    return sympy.Integer(int(next(_decided(whole for whole in wholes if whole is not None))))
+
+
+def bounds(constant: Any) -> tuple[Any, Any]:
+    """Two close rationals with a real constant between them."""
+    scale = 10**30
+    low = floor(constant * scale)
+    return low / scale, (low + 1) / scale
+
+
+def _decided(answers: Iterator[Any]) -> Iterator[Any]:
+    yield from answers
+    raise Unknown
+
+
+def _real_balls(constant: Any) -> Iterator[Any]:
+    for ball in _balls(constant):
+        if not ball.imag.contains(0):
+            raise Undefined
+        if ball.imag.is_zero():
+            yield ball.real
+
+
+def _balls(constant: Any) -> Iterator[Any]:
+    """Ever tighter balls about a constant."""
+    for bits in PRECISIONS:
+        with flint.ctx.workprec(bits):
+            ball = _ball(constant)
+        if ball.is_finite():
+            yield ball
+
+
+def _ball(constant: Any) -> Any:
+    if constant.is_Rational:
+        return flint.acb(flint.fmpq(constant.p, constant.q))
+    named = {sympy.pi: flint.arb.pi, sympy.E: flint.arb.const_e, sympy.EulerGamma: flint.arb.const_euler}
+    if constant in named:
+        return flint.acb(named[constant]())
+    if constant is sympy.I:
+        return flint.acb(0, 1)
+    if constant is sympy.GoldenRatio:
+        return _ball(constant.rewrite(sympy.sqrt))
+    name = type(constant).__name__
+    if isinstance(constant, sympy.core.function.AppliedUndef) or not constant.args:
+        raise Unknown
+    first, *rest = map(_ball, constant.args)
+    if constant.is_Add or constant.is_Mul:
+        for ball in rest:
+            first = first + ball if constant.is_Add else first * ball
+        return first
+    if constant.is_Pow:
+        return first ** rest[0]
+    if name == "Abs":
+        return flint.acb(abs(first))
+    if name in _EVERYWHERE and not rest:
+        return getattr(first, name)()
+    if name in _ON_REALS and first.imag.is_zero():
+        return flint.acb(getattr(first.real, name)())
+    raise Unknown

@@ -1,0 +1,161 @@
+"""The exact value of an expression at a point, from the leaves up, so that no pole is cancelled away."""
+
+import itertools
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
+
+from . import balls
+from .balls import Undefined, Unknown
+from .branches import branches, with_floor
+
+MAX_STEPS = 20_000
+MAX_BITS = 200_000
+MAX_ARGUMENT = 2_000  # of functions, such as factorial, that SymPy would work out in full
+
+NOT_NUMBERS = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
+_CHEAP = (sympy.exp, sympy.log, TrigonometricFunction, HyperbolicFunction)
+_SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
+
+
+def compare(operator: str, difference: Any) -> bool:
+    """Whether `difference operator 0` is true of a constant."""
+    if operator in _SIGNS:
+        return balls.sign(difference) in _SIGNS[operator]
+    return balls.is_zero(difference) == (operator == "==")
+
+
+class Point:
+    """Values for symbols. An unknown such as y[3] or f(2) gets its value from `choose` when first met."""
+
+    def __init__(self, values: dict[Any, Any], choose: Callable[[Any], Any]) -> None:
+        self.values = dict(values)
+        self._choose = choose
+        self._steps = 0
+
+    def holds(self, condition: Any) -> bool:
+        if condition in (sympy.true, sympy.false):
+            return bool(condition)
+        if isinstance(condition, Relational):
+            return compare(condition.rel_op, self.value(condition.lhs) - self.value(condition.rhs))
+        if isinstance(condition, sympy.And | sympy.Or):
+            return self._connect(condition.args, deciding=isinstance(condition, sympy.Or))
+        if isinstance(condition, sympy.logic.boolalg.BooleanFunction):
+            return bool(condition.func(*map(self.holds, condition.args)))
+        raise Unknown
+
+    def value(self, expression: Any) -> Any:
+        self._steps += 1
+        if self._steps > MAX_STEPS:
+            raise Unknown
+        result = self._value(expression)
+        if not result.is_Rational and result.has(*NOT_NUMBERS):
+            raise Undefined
+        return result
+
+    def _connect(self, parts: Any, deciding: bool) -> bool:
+        """One part can settle a conjunction, even if another has no value."""
+        trouble = None
+        for part in parts:
+            try:
+                if self.holds(part) == deciding:
+                    return deciding
+            except (Undefined, Unknown) as error:
+                trouble = error
+        if trouble is not None:
+            raise trouble
+        return not deciding
+
+    def _value(self, expression: Any) -> Any:
+        if expression.is_Symbol:
+            if expression not in self.values:
+                raise Unknown
+            return self.values[expression]
+        if expression.is_Atom and not isinstance(expression, sympy.Indexed):
+            return expression
+        if isinstance(expression, sympy.Indexed):
+            return self._unknown(expression.base.__getitem__, expression.indices)
+        if isinstance(expression, AppliedUndef):
+            return self._unknown(lambda arguments: expression.func(*arguments), expression.args)
+        if isinstance(expression, sympy.Sum | sympy.Product):
+            combine = sympy.Add if isinstance(expression, sympy.Sum) else sympy.Mul
+            return self._repeat(combine, expression.function, expression.limits)
+        if (cases := branches(expression)) is not None:
+            for value, condition in cases:
+                if self.holds(condition):
+                    return self.value(value)
+            raise Undefined
+        if (rewritten := with_floor(expression)) is not None:
+            return self.value(rewritten)
+        if not (expression.is_Add or expression.is_Mul or expression.is_Pow or expression.is_Function):
+            raise Unknown
+        return _apply(expression, [self.value(argument) for argument in expression.args])
+
+    def _unknown(self, build: Callable[[Any], Any], arguments: Any) -> Any:
+        known = tuple(map(self.value, arguments))
+        if not all(argument.is_Rational for argument in known):
+            raise Unknown  # two spellings of one argument might get two values
+        key = build(known)
+        if key not in self.values:
+            self.values[key] = self._choose(key)
+        return self.values[key]
+
+    def _repeat(self, combine: Any, term: Any, limits: Any) -> Any:
+        if not limits:
+            return self.value(term)
+        *inner, (index, *ends) = limits
+        if any(end.is_infinite for end in ends):
+            raise Unknown
+        low, high = map(self.value, ends)
+        if not (low.is_Integer and high.is_Integer):
+            raise Undefined
+        backward = high < low - 1  # Karr's convention, as in SymPy
+        low, high = (high + 1, low - 1) if backward else (low, high)
+        if high - low > MAX_STEPS - self._steps:
+            raise Unknown
+        outer, terms = self.values.get(index), []
+        try:
+            for position in range(low, high + 1):
+                self.values[index] = sympy.Integer(position)
+                terms.append(self._repeat(combine, term, inner))
+        finally:
+            self.values.pop(index, None)
+            self.values.update({} if outer is None else {index: outer})
+        total = combine(*terms)
+        return (
+            total if not backward else -total if combine is sympy.Add else _power(total, sympy.S.NegativeOne)
+        )
+
+
+def _apply(expression: Any, arguments: list[Any]) -> Any:
+    if expression.is_Pow:
+        return _power(*arguments)
+    if isinstance(expression, sympy.floor):
+        real, imaginary = arguments[0].as_real_imag()
+        return balls.floor(real) + sympy.I * balls.floor(imaginary)
+    if expression.is_Function:
+        rationals = itertools.chain.from_iterable(argument.atoms(sympy.Rational) for argument in arguments)
+        is_cheap = isinstance(expression, _CHEAP) and not any(a.has(sympy.log) for a in arguments)
+        if not is_cheap and any(abs(number) > MAX_ARGUMENT for number in rationals):
+            raise Unknown
+    result = expression.func(*arguments)
+    if expression.is_Function and not result.is_Rational and not result.has(*NOT_NUMBERS):
+        balls.is_zero(result)  # Unknown at a hidden pole, which a factor of 0 would otherwise wipe out
+    return result
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    if not (exponent.is_Rational and exponent >= 0) and balls.is_zero(base):
+        if balls.sign(exponent) < 0:
+            raise Undefined
+        base = sympy.S.Zero
+    if base not in (0, 1, -1):
+        bits = max([1, *(max(abs(r.p), r.q).bit_length() for r in base.atoms(sympy.Rational))])
+        if any(abs(number) * bits > MAX_BITS for number in exponent.atoms(sympy.Rational)):
+            raise Unknown
+    return base**exponent

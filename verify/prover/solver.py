@@ -1,0 +1,159 @@
+"""Whether conditions can hold together, by Z3.
+
+What Z3 has no theory of becomes a free unknown. That can only add solutions, so "impossible" is a proof,
+while a solution is only a hint.
+"""
+
+import functools
+import operator
+from collections.abc import Sequence
+from typing import Any
+
+import sympy
+import z3
+from sympy.core.relational import Relational
+
+from . import balls
+from .branches import branches, is_real, with_floor
+
+# The effort is counted in Z3's own steps, so that a verdict does not depend on the machine's speed.
+MAX_EFFORT = 400_000
+BACKSTOP_MILLISECONDS = 10_000
+MAX_POWER = 64
+
+_OPERATORS = {"==": operator.eq, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_SIGNS = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<=", "zero": "=="}
+
+
+def solve(conditions: Sequence[Any], defined: Any = None) -> dict[Any, Any] | None:
+    """None if the conditions are impossible. Otherwise a guess, perhaps empty, at values that meet them.
+
+    `defined` is an expression without cases that is known to have a value, so that its divisors are not 0.
+    """
+    for integers in (True, False):  # Z3 decides more over the reals, and what is impossible there stays so
+        translation = _Translation(integers)
+        if defined is not None:
+            translation.term(defined)
+            translation.axioms += [z3.Implies(real, value != 0) for value, real in translation.divisors]
+        stated = [translation.condition(condition) for condition in conditions]
+        solver = z3.Solver(ctx=translation.context)
+        solver.set(rlimit=MAX_EFFORT, timeout=BACKSTOP_MILLISECONDS, ctrl_c=False)
+        solver.add(*stated, *translation.axioms)
+        answer = solver.check()
+        if answer == z3.unsat:
+            return None
+        if answer == z3.sat:
+            return translation.values(solver.model())
+    return {}
+
+
+class _Translation:
+    """A term becomes a pair: a real value, and a flag that is set if the term is surely that real number."""
+
+    def __init__(self, integers: bool) -> None:
+        self.context: Any = z3.Context()
+        self.axioms: list[Any] = []
+        self.divisors: list[tuple[Any, Any]] = []
+        self._integers = integers
+        self._true: Any = z3.BoolVal(True, self.context)
+        self._known: dict[Any, Any] = {}
+
+    def values(self, model: Any) -> dict[Any, Any]:
+        found = {
+            s: model.eval(pair[0], True) for s, pair in self._known.items() if isinstance(s, sympy.Symbol)
+        }
+        exact = {symbol: value for symbol, value in found.items() if z3.is_rational_value(value)}
+        return {symbol: sympy.Rational(value.as_fraction()) for symbol, value in exact.items()}
+
+    def condition(self, condition: Any) -> Any:
+        if condition in (sympy.true, sympy.false):
+            return z3.BoolVal(bool(condition), self.context)
+        if isinstance(condition, sympy.Ne):
+            return z3.Not(self.condition(sympy.Eq(*condition.args, evaluate=False)))
+        connectives = {sympy.And: z3.And, sympy.Or: z3.Or, sympy.Not: z3.Not, sympy.ITE: z3.If}
+        if condition.func in connectives:
+            return connectives[condition.func](*map(self.condition, condition.args))
+        if isinstance(condition, sympy.Implies | sympy.Xor | sympy.Equivalent):
+            return self.condition(condition.to_nnf(simplify=False))
+        key = ("condition", condition)
+        if key not in self._known:
+            self._known[key] = z3.FreshBool(ctx=self.context)
+            if isinstance(condition, Relational):
+                (left, right), real = self._terms(condition.args)
+                self.axioms.append(
+                    z3.Implies(real, self._known[key] == _OPERATORS[condition.rel_op](left, right))
+                )
+        return self._known[key]
+
+    def term(self, expression: Any) -> tuple[Any, Any]:
+        if expression not in self._known:
+            self._known[expression] = self._translate(expression)
+        return self._known[expression]
+
+    def _terms(self, expressions: Any) -> tuple[list[Any], Any]:
+        values, flags = zip(*map(self.term, expressions), strict=True)
+        return list(values), z3.And(*flags)
+
+    def _translate(self, expression: Any) -> tuple[Any, Any]:
+        if expression.is_Rational:
+            return z3.RealVal(f"{expression.p}/{expression.q}", self.context), self._true
+        if expression.is_Add or expression.is_Mul:
+            values, real = self._terms(expression.args)
+            return (z3.Sum if expression.is_Add else z3.Product)(*values), real
+        if expression.is_Pow and expression.exp.is_Rational:
+            if max(abs(expression.exp.p), expression.exp.q) <= MAX_POWER:
+                return self._power(*expression.args)
+        if (cases := branches(expression)) is not None:
+            value, real = self._fresh(False), self._true
+            for branch, condition in reversed(cases):
+                test, (inner, inner_real) = self.condition(condition), self.term(branch)
+                value, real = z3.If(test, inner, value), z3.If(test, inner_real, real)
+            return value, real
+        if (rewritten := with_floor(expression)) is not None:
+            return self.term(rewritten)
+        if isinstance(expression, sympy.floor):
+            (value, real), whole = self.term(expression.args[0]), self._fresh(True)
+            self.axioms += [whole <= value, value < whole + 1]
+            return whole, real
+        return self._unknown(expression)
+
+    def _power(self, base: Any, exponent: Any) -> tuple[Any, Any]:
+        value, real = self.term(base)
+        if exponent < 0:
+            self.divisors.append((value, real))
+        if exponent.q > 1:  # the principal root is real only for a base of at least 0
+            root = self._fresh(False)
+            self.axioms.append(z3.Implies(value >= 0, z3.And(root >= 0, _product(root, exponent.q) == value)))
+            value, real = root, z3.And(real, value >= 0)
+        value = _product(value, abs(exponent.p))
+        if exponent > 0:
+            return value, real
+        inverse = self._fresh(False)
+        self.axioms.append(z3.Implies(value != 0, inverse * value == 1))
+        return inverse, real
+
+    def _unknown(self, expression: Any) -> tuple[Any, Any]:
+        value = self._fresh(bool(expression.is_integer))
+        if not is_real(expression):
+            return value, z3.FreshBool(ctx=self.context)
+        for name, sign in _SIGNS.items():
+            if (truth := getattr(expression, f"is_{name}")) is not None and expression.is_real:
+                self.axioms.append(_OPERATORS[sign](value, 0) == truth)
+        if expression.is_even or expression.is_odd:
+            self.axioms.append(value == 2 * self._fresh(True) + int(bool(expression.is_odd)))
+        if expression.is_number:
+            try:
+                low, high = (self.term(bound)[0] for bound in balls.bounds(expression))
+                self.axioms += [low <= value, value <= high]
+            except (balls.Unknown, balls.Undefined):
+                pass
+        return value, self._true
+
+    def _fresh(self, whole: bool) -> Any:
+        if whole and self._integers:
+            return z3.ToReal(z3.FreshInt(ctx=self.context))
+        return z3.FreshReal(ctx=self.context)
+
+
+def _product(value: Any, times: int) -> Any:
+    return functools.reduce(operator.mul, [value] * times)

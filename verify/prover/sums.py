@@ -1,0 +1,120 @@
+"""Closed forms of sums, each either a theorem or a guess that is then proved by induction."""
+
+import functools
+from typing import Any
+
+import sympy
+from sympy.core.relational import Relational
+
+from .algebra import vanishes
+from .branches import branches
+
+MAX_TERMS = 2_000
+MAX_DEGREE = 60
+
+
+@functools.cache
+def _index(height: int) -> Any:
+    return sympy.Dummy(f"k{height}", integer=True)
+
+
+def with_own_indices(expression: Any) -> Any:
+    """Rename every index, so that no substitution can capture one, and like sums look alike."""
+
+    def rename(whole: Any) -> Any:
+        term, limits = whole.function, []
+        height = sum(len(inner.limits) for inner in sympy.Tuple(*whole.args).atoms(sympy.Sum, sympy.Product))
+        for offset, (index, low, high) in enumerate(whole.limits):
+            own = {index: _index(height + offset)}
+            term = term.xreplace(own)
+            limits = [*(limit.xreplace(own) for limit in limits), sympy.Tuple(own[index], low, high)]
+        return whole.func(term, *limits)
+
+    return expression.replace(lambda node: isinstance(node, sympy.Sum | sympy.Product), rename)
+
+
+def closed(expression: Any) -> Any:
+    """Write out the short sums, and close those of piecewise polynomials. The rest stay as they are."""
+
+    def close(whole: Any) -> Any:
+        term = whole.function
+        for limit in whole.limits:
+            term = _written_out(whole.func, term, *limit)
+        return term
+
+    return expression.replace(lambda node: isinstance(node, sympy.Sum | sympy.Product), close)
+
+
+def partial_sums(whole: Any) -> Any:
+    """F(k), with F(low − 1) = 0 and F(k) − F(k − 1) the k-th term, wherever these have values. Or None."""
+    if len(whole.limits) != 1 or whole.has(sympy.oo, -sympy.oo) or not _is_arithmetic(whole.function):
+        return None
+    index, low, _ = whole.limits[0]
+    end = sympy.Dummy(integer=True)
+    guess = sympy.summation(whole.function, (index, low, end)).xreplace({end: index})
+    guess = guess.replace(lambda node: isinstance(node, sympy.Piecewise), lambda node: node.args[-1].expr)
+    if not _is_arithmetic(guess):
+        return None
+    step = guess - guess.xreplace({index: index - 1}) - whole.function
+    return guess if vanishes(guess.xreplace({index: low - 1})) and vanishes(step) else None
+
+
+def _is_arithmetic(expression: Any) -> bool:
+    nodes = sympy.preorder_traversal(expression)
+    return all(node.is_Atom or node.is_Add or node.is_Mul or node.is_Pow for node in nodes)
+
+
+def _written_out(kind: Any, term: Any, index: Any, low: Any, high: Any) -> Any:
+    count = sympy.expand(high - low + 1)
+    if count.is_Integer and 0 <= count <= MAX_TERMS:
+        combine = sympy.Add if kind is sympy.Sum else sympy.Mul
+        return combine(*(term.xreplace({index: low + step}) for step in range(count)))
+    if kind is sympy.Sum and not count.has(sympy.oo, -sympy.oo, sympy.nan):
+        total = _piecewise_sum(term, index, low, high)
+        if total is not None:
+            return total
+    return kind(term, (index, low, high))
+
+
+def _piecewise_sum(term: Any, index: Any, low: Any, high: Any) -> Any:
+    """The sum of a polynomial, by Faulhaber's formula, or of polynomials that change at whole thresholds."""
+    if term.is_polynomial(index) is True:
+        polynomial = sympy.Poly(term, index, domain="EX")
+        if polynomial.degree() > MAX_DEGREE:
+            return None
+        return sympy.Add(
+            *(
+                c * (sympy.bernoulli(p + 1, high + 1) - sympy.bernoulli(p + 1, low)) / (p + 1)
+                for (p,), c in polynomial.terms()
+            )
+        )
+    term = term.replace(
+        lambda node: node.has(index) and not isinstance(node, sympy.Piecewise) and branches(node) is not None,
+        lambda node: sympy.Piecewise(*branches(node) or ()),
+    )
+    if any(piece.args[-1].cond is not sympy.true for piece in term.atoms(sympy.Piecewise)):
+        return None
+    for test in sorted(term.atoms(Relational), key=sympy.default_sort_key):
+        gap = sympy.expand(test.lhs - test.rhs)
+        slope = gap.coeff(index)
+        root = sympy.expand(index - gap * slope)
+        if slope in (1, -1) and root.is_integer and root.free_symbols <= term.free_symbols - {index}:
+            if not root.has(sympy.Piecewise):
+                return _split_at(root, test, slope, term, index, low, high)
+    return None
+
+
+def _split_at(root: Any, test: Any, slope: Any, term: Any, index: Any, low: Any, high: Any) -> Any:
+    """The sum as G(high) − G(low − 1), where G adds up the terms from the root of `test`, to either side."""
+    below, at, above = (term.xreplace({test: test.func(slope * side, 0)}) for side in (-1, 0, 1))
+
+    def from_root(end: Any) -> Any:
+        down = _piecewise_sum(below, index, end + 1, root - 1)
+        centre = _piecewise_sum(at, index, root, root)
+        up = _piecewise_sum(above, index, root + 1, end)
+        return (
+            None if None in (down, centre, up) else sympy.Piecewise((-down, end < root), (centre + up, True))
+        )
+
+    last, first = from_root(high), from_root(low - 1)
+    return None if last is None or first is None else last - first
