@@ -1,0 +1,17 @@
+from .dense import float_form as float_form
+from .distributions import coverage as coverage
+from .distributions import distribution as distribution
+from .forms import quadratic_form as quadratic_form
+from .letters import b as b
+from .letters import i as i
+from .letters import j as j
+from .letters import k as k
+from .letters import m as m
+from .letters import n as n
+from .letters import p as p
+from .processes import autocovariance as autocovariance
+from .processes import tavc as tavc
+from .processes import weighted_autocovariance as weighted_autocovariance
+from .shifts import codeword as codeword
+from .shifts import shift_index as shift_index
+from .shifts import shift_induction as shift_induction

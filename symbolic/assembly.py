@@ -1,0 +1,89 @@
+"""The matrix of a sum of terms at given sizes, in any number type, in O(n²) steps a term."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import flint
+import numpy as np
+import sympy
+
+from .ring import rational
+from .terms import Expr, Form, K, Term
+
+Convert = Callable[[Expr], Any]
+
+
+def assemble(terms: Sequence[Term], n: int, convert: Convert, dtype: Any) -> np.ndarray:
+    """The symmetric Q whose Y′QY is the sum of the terms. `convert` turns an expression into an entry."""
+    zero = convert(sympy.S.Zero)
+    total = np.full((n, n), zero, dtype)
+    for centre in dict.fromkeys(term.centre for term in terms):
+        on_sums = np.full((n + 1, n + 1), zero, dtype)
+        for stride in dict.fromkeys(int(term.stride) for term in terms if term.centre == centre):
+            changes = np.full((n + 1, n + 1), zero, dtype)
+            for term in terms:
+                if term.centre == centre and term.stride == stride:
+                    _mark(changes, term, convert)
+            for row in range(stride, n + 1):
+                changes[row, stride:] += changes[row - stride, :-stride]
+            on_sums += changes
+        # Partial sum t holds the observations 1 … t.
+        form = on_sums[:0:-1, :0:-1].cumsum(0).cumsum(1)[::-1, ::-1]
+        if centre is not None:
+            used, share = int(centre), convert(1 / centre)
+            for view in (form, form.T):
+                view[:used, :used] -= view[:used, :used].sum(0) * share
+        total += form
+    return (total + total.T) * convert(sympy.S.Half)
+
+
+def _mark(changes: np.ndarray, term: Term, convert: Convert) -> None:
+    """Add the first batch as a form in the partial sums, and take away the batch after the last."""
+    ks = range(int(term.span[0]), int(term.span[1]) + 1) if term.span else range(1)
+    weights = _along(term.weight, ks, convert)
+    left = _on_partial_sums(term.left, ks, convert)
+    right = _on_partial_sums(term.right, ks, convert) if term.right else left
+    scale, first, stride, count = convert(term.scale), int(term.first), int(term.stride), int(term.count)
+    size = len(changes)
+    if term.pooled:
+        pooled = np.full(size, scale * 0, changes.dtype)
+        for weight, points in zip(weights, left, strict=True):
+            for point, coefficient in points:
+                pooled[point] += weight * coefficient
+        pooled = pooled[: 1 + max(point for points in left for point, _ in points)]
+        for start, sign in ((first, 1), (first + count * stride, -1)):
+            part = pooled[: max(0, size - start)]
+            changes[start : start + len(part), start : start + len(part)] += np.outer(
+                part * sign, part * scale
+            )
+        return
+    for k, weight, rows, columns in zip(ks, weights, left, right, strict=True):
+        stop = first + max(0, count - k * term.tapered) * stride
+        for row, one in rows:
+            for column, other in columns:
+                value = scale * weight * one * other
+                for start, signed in ((first, value), (stop, -value)):
+                    if start + max(row, column) < size:
+                        changes[start + row, start + column] += signed
+
+
+def _on_partial_sums(form: Form, ks: range, convert: Convert) -> list[list[tuple[int, Any]]]:
+    """For each k, the form as pairs (t, the coefficient of partial sum t)."""
+    found: list[list[tuple[int, Any]]] = [[] for _ in ks]
+    for stretch in form:
+        coefficients = _along(stretch.coefficient, ks, convert)
+        for end, sign in ((stretch.after, -1), (stretch.through, 1)):
+            offset, moves = int(end.xreplace({K: 0})), end.has(K)
+            for k, points, coefficient in zip(ks, found, coefficients, strict=True):
+                points.append((offset + k * moves, coefficient * sign))
+    return found
+
+
+def _along(expression: Expr, ks: range, convert: Convert) -> list[Any]:
+    if not expression.has(K):
+        return [convert(expression)] * len(ks)
+    poly = expression.as_poly(K)
+    if poly is not None and (poly.domain.is_QQ or poly.domain.is_ZZ):
+        quick = flint.fmpq_poly([flint.fmpq(c.p, c.q) for c in reversed(poly.all_coeffs())])
+        return [convert(rational(quick(k))) for k in ks]
+    return [convert(expression.xreplace({K: sympy.Integer(k)})) for k in ks]

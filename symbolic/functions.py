@@ -1,0 +1,83 @@
+"""The matrix of a user's own estimator, found by calling it on symbols."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from ..core import BadParameter, TooLarge
+from .ring import Ring, in_ring
+from .terms import Expr
+
+MAX_SYMBOLS = 300
+_MAX_DEGREE = 4  # higher powers could cancel, but would take too long to expand
+
+
+def function_form(function: Callable[[list[Expr]], Any], n: int) -> sympy.Matrix:
+    if n > MAX_SYMBOLS:
+        raise TooLarge(f"a function is called on n symbols, and n = {n} is past the limit of {MAX_SYMBOLS}")
+    data = [sympy.Dummy(f"y{t + 1}", real=True) for t in range(n)]
+    try:
+        value = function(list(data))
+    except (TypeError, AttributeError) as error:
+        raise BadParameter(
+            "the function is not quadratic, or cannot be called on a list of symbols: it may only add, "
+            f"multiply and divide by constants ({error})"
+        ) from error
+    if getattr(value, "shape", None) == ():
+        value = value.item()
+    if isinstance(value, int | float | Fraction):
+        value = sympy.S(value)
+    if not isinstance(value, sympy.Expr) or value.is_Matrix:
+        raise BadParameter(f"the function must return one number, not a {type(value).__name__}")
+    if value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I):
+        raise BadParameter(f"the function's value on {n} observations is not a finite real number")
+    value = value.xreplace({number: _meant(number) for number in value.atoms(sympy.Float)})
+    if _degree(value, set(data), {}) > (_MAX_DEGREE if n <= 30 else 2):
+        raise BadParameter("the function is not quadratic: it has products of more than two observations")
+    return in_ring(lambda ring: _coefficients(value, data, ring), n + 4)
+
+
+def _meant(number: Expr) -> Expr:
+    """A float such as 4/3 has been rounded on its way here: take the simple fraction beside it, if any."""
+    written = Fraction(repr(float(number)))
+    simple = written.limit_denominator(10**6)
+    return sympy.S(simple if abs(simple - written) <= 1e-15 * abs(written) else written)
+
+
+def _degree(value: Expr, data: set[Expr], known: dict[Expr, int]) -> int:
+    """A bound on the degree in the data. Anything but a polynomial is refused."""
+    if value not in known:
+        parts = [_degree(part, data, known) for part in value.args]
+        if not any(parts):
+            known[value] = int(value in data)
+        elif value.is_Add or value.is_Mul:
+            known[value] = max(parts) if value.is_Add else sum(parts)
+        elif value.is_Pow and value.exp.is_Integer and value.exp > 0:
+            known[value] = parts[0] * int(value.exp)
+        else:
+            use = "a root or a quotient" if value.is_Pow else type(value).__name__
+            raise BadParameter(f"the function is not quadratic: it takes {use} of the data")
+    return known[value]
+
+
+def _coefficients(value: Expr, data: list[Expr], ring: Ring) -> sympy.Matrix:
+    n = len(data)
+    for symbol in data:
+        ring.generator(symbol)
+    poly = ring.polynomial(value)
+    origin = dict.fromkeys(range(n), 0)
+    slopes = [poly.derivative(row) for row in range(n)]
+    if not poly.subs(origin).is_zero() or any(not slope.subs(origin).is_zero() for slope in slopes):
+        raise BadParameter("the function is not quadratic: it has a constant or a linear part")
+    form = sympy.zeros(n, n)
+    for row, slope in enumerate(slopes):
+        for column in range(row + 1):
+            entry = slope.derivative(column) / 2
+            if not entry.is_constant() and max(entry.degrees()[:n]) > 0:
+                raise BadParameter(
+                    "the function is not quadratic: it has products of more than two observations"
+                )
+            form[row, column] = form[column, row] = ring.expression(entry)
+    return form
