@@ -1,0 +1,80 @@
+"""The area estimator: the mean square of one weighted sum of each batch."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from ...core import Area
+from ..arithmetic import Arithmetic, Array
+from ..shapes import Piece, Shape, Wave, running_sum, weight_shape
+from .batchwise import Batchwise
+from .compiler import helper
+from .filters import Filter, make_filter, slide
+from .kernel import Block
+from .segments import Segment, feed
+from .vectors import centre, dot
+
+
+def _observation_weights(f: Shape, arithmetic: Arithmetic) -> Shape:
+    """The weight of each observation in Σₖ f(k/m)·Tₖ: the running sum of f, less its own mean."""
+    m = f.length
+    if f.wave:
+        half_step = f.wave.phase / 2
+        amplitude = arithmetic.approximate("a sine", lambda mp: 0.5 / mp.sinpi(mp.convert(half_step)))
+        return Shape(m, [], Wave(amplitude, f.wave.half_turns, half_step - Fraction(1, 2)))
+    running = running_sum(f.pieces[0].polynomial)
+    return Shape(m, [Piece(0, m, running - running_sum(running)(m) / m)])
+
+
+class Sliding(NamedTuple):
+    weights: Filter
+    centred: Array
+    areas: Array
+
+
+@helper
+def _absorb_overlapping(state: Segment, plan: Sliding, segment: Array) -> None:
+    centre(segment, plan.centred)
+    areas = plan.areas[: len(segment) - state.progress.overlap]
+    slide(plan.weights, plan.centred, areas)
+    state.squares.value += dot(areas, areas)
+
+
+@helper
+def _step_overlapping(state: Segment, plan: Sliding, block: Block) -> None:
+    feed(_absorb_overlapping, state, plan, block.values, len(block.values) == 0)
+
+
+class Adjacent(NamedTuple):
+    weights: Array
+    centred: Array
+
+
+@helper
+def _absorb_adjacent(state: Segment, plan: Adjacent, batch: Array) -> None:
+    if len(batch) == len(plan.weights):
+        centre(batch, plan.centred)
+        area = dot(plan.weights, plan.centred)
+        state.squares.value += area * area
+
+
+@helper
+def _step_adjacent(state: Segment, plan: Adjacent, block: Block) -> None:
+    feed(_absorb_adjacent, state, plan, block.values, len(block.values) == 0)
+
+
+class AreaKernel(Batchwise, serves=(Area,)):
+    def __init__(self, estimator: Area, arithmetic: Arithmetic) -> None:
+        super().__init__(estimator, arithmetic)
+        m, length = estimator.m, len(self.state.buffer)
+        f, scale_squared = weight_shape(estimator.weight, m, arithmetic)
+        self.factor = scale_squared / m**3
+        weights = _observation_weights(f, arithmetic)
+        if estimator.overlapping:
+            starts = length - m + 1
+            self.step = _step_overlapping
+            self.plan = Sliding(
+                make_filter(weights, starts, arithmetic), *map(arithmetic.zeros, (length, starts))
+            )
+        else:
+            self.step = _step_adjacent
+            self.plan = Adjacent(weights.values(arithmetic), arithmetic.zeros(m))

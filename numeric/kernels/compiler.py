@@ -1,0 +1,115 @@
+"""Numba, applied late and cached safely. The decorated source stays callable as plain Python."""
+
+import hashlib
+import inspect
+import logging
+from collections.abc import Callable
+from functools import cache, cached_property
+from pathlib import Path
+from types import FunctionType
+from typing import Any, TypeVar
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_helpers: dict[Any, set[str]] = {}
+
+
+def helper(function: Function) -> Function:
+    """Let compiled code call `function`. It may slice arrays, but neither make nor return them."""
+    _helpers[function] = {"contract"}
+    return function
+
+
+def reduction(function: Function) -> Function:
+    """A helper whose sums may be reordered into vector lanes. It must subtract through `minus`."""
+    _helpers[function] = {"contract", "reassoc", "nsz"}
+    return function
+
+
+@helper
+def minus(value: Any, level: Any) -> Any:
+    """A difference that the compiler may not merge into the sum around it, which would undo the centring."""
+    return value - level
+
+
+class Compiled:
+    """A function that is compiled on its first call. `source` is the same function, uncompiled."""
+
+    def __init__(self, source: Callable[..., Any]) -> None:
+        self.source = source
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._dispatcher(*arguments)
+
+    @cached_property
+    def _dispatcher(self) -> Any:
+        import numba
+
+        source: Any = self.source
+        reached = _reached(source)
+        for function in reached:
+            if function in _helpers:
+                _register(function)
+        # Numba would miss a change in a helper's file. With their digest in its name, the cache cannot go stale.
+        named = FunctionType(
+            source.__code__, source.__globals__, None, source.__defaults__, source.__closure__
+        )
+        named.__qualname__ = f"{source.__name__}_{_digest(reached)}"
+        dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(named)
+        try:
+            dispatcher.enable_caching()
+        except RuntimeError:
+            logging.getLogger("tavc").info("No folder is writable for compiled kernels: set NUMBA_CACHE_DIR.")
+        return dispatcher
+
+
+def compiled(function: Callable[..., Any]) -> Compiled:
+    return Compiled(function)
+
+
+def _reached(root: Any) -> list[Any]:
+    """`root`, and every helper that it calls, directly or not."""
+    found = [root]
+    for function in found:
+        used = [function.__globals__.get(name) for name in function.__code__.co_names]
+        used += [cell.cell_contents for cell in function.__closure__ or ()]
+        found += [f for f in used if inspect.isfunction(f) and f in _helpers and f not in found]
+    return found
+
+
+def _digest(functions: list[Any]) -> str:
+    digest = hashlib.sha256(" ".join(f"{f.__module__}.{f.__name__}" for f in functions).encode())
+    for file in sorted({__file__, *(function.__code__.co_filename for function in functions)}):
+        if Path(file).is_file():
+            digest.update(Path(file).read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def _register(function: Any) -> None:
+    from numba.extending import register_jitable
+
+    _announce_compiling()
+    # Without reference counts a slice costs nothing, and blocks are short.
+    options: Any = register_jitable(fastmath=_helpers[function], error_model="numpy", _nrt=False)
+    options(function)
+
+
+@cache
+def _announce_compiling() -> None:
+    from numba.core import event
+
+    class Notice(event.Listener):
+        given = False
+
+        def on_start(self, event: Any) -> None:
+            if not self.given and event.data["dispatcher"].py_func.__module__.startswith("tavc."):
+                self.given = True
+                logging.getLogger("tavc").info(
+                    "Compiling a kernel. This takes a few seconds, the first time only."
+                )
+
+        def on_end(self, event: Any) -> None:
+            pass
+
+    event.register("numba:compile", Notice())

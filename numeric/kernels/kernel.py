@@ -1,0 +1,196 @@
+"""What every kernel shares: the pass over blocks, the run's mean and variance, and the registry."""
+
+import copy
+import importlib
+import pkgutil
+from collections.abc import Callable
+from functools import cache
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from ...core import BadParameter, Estimator
+from ..arithmetic import Arithmetic, Array, Number
+from .compiler import Compiled, compiled, helper, minus, reduction
+from .fields import Fields, duplicate
+from .parabola import Parabola, lowest_point, merge, squares_about
+
+
+class Run(Fields):
+    """Kernels see the observations less `origin`, the first of them. So a constant run is exactly zero."""
+
+    count: int
+    origin: Number
+    varies: int
+
+
+class Block(NamedTuple):
+    """What a step takes. An empty block asks it to finish what it has put off, since a result is due."""
+
+    values: Array
+    raw: Array
+    flags: Array
+
+
+class Reading(NamedTuple):
+    """What a kernel reports. `dof` is None where it follows from the estimator and n."""
+
+    sigma2: Number
+    batch_size: int | None
+    warnings: tuple[str, ...] = ()
+    dof: float | None = None
+    scales: tuple[tuple[int, Number], ...] = ()
+
+
+class Kernel:
+    """The state of one estimator on one run.
+
+    A subclass names the estimators that it serves, and has:
+    - `state`, a NamedTuple of the arrays and Fields that a checkpoint must hold;
+    - `plan`, a NamedTuple of constants and scratch space;
+    - `step(state, plan, block)`, a helper;
+    - `read()`, which is called on a copy, after the empty block.
+    """
+
+    serves: ClassVar[dict[type[Estimator], type["Kernel"]]] = {}
+    step: Callable[[Any, Any, Block], None]
+    state: Any
+    plan: Any
+    keeps_data = False
+    takes_flags = False
+    needs_flags = False
+
+    def __init_subclass__(cls, serves: tuple[type[Estimator], ...] = ()) -> None:
+        Kernel.serves.update(dict.fromkeys(serves, cls))
+
+    def __init__(self, estimator: Any, arithmetic: Arithmetic) -> None:
+        self.estimator = estimator
+        self.arithmetic = arithmetic
+        self.run = Run.zero(arithmetic)
+        self.spread = Parabola.zero(arithmetic)
+        self._centred = arithmetic.zeros(arithmetic.block)
+
+    def read(self) -> Reading:
+        raise NotImplementedError
+
+    @property
+    def n(self) -> int:
+        return int(self.run.count)
+
+    @property
+    def mean(self) -> Number:
+        """The mean of the run, less its origin."""
+        return lowest_point(self.spread)
+
+    @property
+    def variance(self) -> Number:
+        return squares_about(self.spread, self.mean) / (self.n - 1)
+
+    def advance(self, values: Array, flags: Array, finish: bool = False) -> None:
+        """Take whole blocks, or with `finish` the last few values."""
+        driver = _driver(self.step)
+        if self.arithmetic.is_double:
+            values, flags = _read_only(values), _read_only(flags)
+        run = driver if self.arithmetic.is_double else driver.source
+        run(self.run, self.spread, self.state, self.plan, values, flags, self._centred, finish)
+
+    def parts(self) -> dict[str, Any]:
+        """All that changes, by name."""
+        return {"run": self.run, "spread": self.spread, **self.state._asdict()}
+
+    def adopt(self, parts: dict[str, Any]) -> None:
+        parts = dict(parts)
+        self.run, self.spread = parts.pop("run"), parts.pop("spread")
+        self.state = self.state._replace(**parts)
+
+    def copy(self) -> Self:
+        twin = copy.copy(self)
+        twin.adopt({name: duplicate(part) for name, part in self.parts().items()})
+        return twin
+
+
+def kernel_for(estimator: Estimator, arithmetic: Arithmetic) -> Kernel:
+    _import_kernels()
+    if type(estimator) not in Kernel.serves:
+        raise BadParameter(f"there is no stream for {estimator!r}")
+    return Kernel.serves[type(estimator)](estimator, arithmetic)
+
+
+@cache
+def _import_kernels() -> None:
+    package = importlib.import_module(str(__package__))
+    for module in pkgutil.iter_modules(package.__path__):
+        importlib.import_module(f".{module.name}", __package__)
+
+
+def _read_only(array: Array) -> Array:
+    """To Numba a read-only array is another type. Passing only those saves compiling twice."""
+    view = array.view(np.ndarray)
+    view.flags.writeable = False
+    return view
+
+
+@cache
+def _driver(step: Callable[[Any, Any, Block], None]) -> Compiled:
+    def drive(
+        run: Run,
+        spread: Parabola,
+        state: Any,
+        plan: Any,
+        raw: Array,
+        flags: Array,
+        centred: Array,
+        finish: bool,
+    ) -> None:
+        _blocks(step, run, spread, state, plan, raw, flags, centred, finish)
+
+    return compiled(drive)
+
+
+@helper
+def _blocks(
+    step: Any,
+    run: Run,
+    spread: Parabola,
+    state: Any,
+    plan: Any,
+    raw: Array,
+    flags: Array,
+    centred: Array,
+    finish: bool,
+) -> None:
+    if len(raw) and not run.count:
+        run.origin = raw[0]
+    size = len(centred)
+    for index in range((len(raw) + size - 1) // size + finish):
+        start = index * size
+        part = raw[start : start + size]
+        block = Block(centred[: len(part)], part, flags[start : start + size])
+        if len(part):
+            slope, value = _subtract_origin(part, run.origin, spread.vertex, block.values)
+            merge(spread, spread.vertex, value, slope, len(part))
+            run.count += len(part)
+            if not run.varies:
+                run.varies = _any_nonzero(block.values)
+        step(state, plan, block)
+
+
+@reduction
+def _subtract_origin(raw: Array, origin: Number, level: Number, out: Array) -> tuple[Number, Number]:
+    """The one pass over main memory. It also sums the deviations from `level`, and their squares."""
+    linear = squares = 0
+    for i in range(len(raw)):
+        value = minus(raw[i], origin)
+        out[i] = value
+        deviation = minus(value, level)
+        linear += deviation
+        squares += deviation * deviation
+    return linear, squares
+
+
+@helper
+def _any_nonzero(x: Array) -> int:
+    found = 0
+    for i in range(len(x)):
+        found |= int(x[i] != 0)
+    return found

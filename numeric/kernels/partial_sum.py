@@ -1,0 +1,87 @@
+"""The partial-sum estimator: Σⱼ Σₖ Δ²w(k)·(Pⱼ₊ₖ − Pⱼ − k·Ȳ)²/n, for running sums P (Damerdji et al. 1997, §5.2)."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core import PartialSum
+from ..arithmetic import Arithmetic, Array, Number
+from ..shapes import INDEX, Piece, Shape, Wave, polynomial, window_shape
+from .compiler import helper
+from .increments import (
+    Increments,
+    all_windows,
+    make_increments,
+    running_sums,
+    running_weights,
+    squared_increments,
+)
+from .kernel import Block, Kernel, Reading
+from .parabola import height, merge
+from .segments import Segment, feed, require_window, sliding_segment
+from .vectors import total
+
+
+def _second_differences(window: Shape, arithmetic: Arithmetic) -> Shape:
+    """Δ²w(k) at the place k − 1, for k = 1…m."""
+    m = window.length
+    if window.wave:
+        sine = arithmetic.approximate("a sine", lambda mp: mp.sinpi(mp.mpf(1) / (2 * m)))
+        # At k = m the window has ended, where its cosine would have gone on.
+        return Shape(m, [Piece(m - 1, m, polynomial(-(sine**2)))], Wave(-2 * sine**2, 1, Fraction(1, m)))
+
+    def w(q: int) -> object:
+        return sum((p.polynomial(q) for p in window.pieces if p.start <= q < p.stop), polynomial())
+
+    pieces = [
+        Piece(p.start, p.stop - 2, p.polynomial - 2 * p.polynomial(INDEX + 1) + p.polynomial(INDEX + 2))
+        for p in window.pieces
+        if p.stop - p.start > 2
+    ]
+    joints = {k for p in window.pieces for k in (p.stop - 1, p.stop) if k >= 1}
+    return Shape(
+        m,
+        pieces + [Piece(k - 1, k, polynomial() + w(k - 1) - w(k) - w(k) + w(k + 1)) for k in sorted(joints)],
+    )
+
+
+class Plan(NamedTuple):
+    """`tilted` holds the running sums of k·Δ²w(k), and `curvature` is Σ k²·Δ²w(k)."""
+
+    increments: Increments
+    tilted: Array
+    curvature: Number
+
+
+@helper
+def _absorb(state: Segment, plan: Plan, segment: Array) -> None:
+    sums, m = plan.increments.sums, len(plan.tilted)
+    starts = len(segment) - m + 1
+    level = running_sums(segment, sums)
+    value = squared_increments(plan.increments, len(segment))
+    slope = all_windows(plan.tilted, sums[1 : len(segment) + 1]) - plan.tilted[m - 1] * total(sums[:starts])
+    merge(state.squares, level, value, slope, plan.curvature * starts)
+
+
+@helper
+def _step(state: Segment, plan: Plan, block: Block) -> None:
+    feed(_absorb, state, plan, block.values, len(block.values) == 0)
+
+
+class PartialSumKernel(Kernel, serves=(PartialSum,)):
+    step = staticmethod(_step)
+
+    def __init__(self, estimator: PartialSum, arithmetic: Arithmetic) -> None:
+        super().__init__(estimator, arithmetic)
+        m = estimator.m
+        require_window(estimator, m)
+        self.state = sliding_segment(m, arithmetic)
+        weights = _second_differences(window_shape(estimator.window, m, arithmetic), arithmetic)
+        k = arithmetic.array(np.arange(1, m + 1))
+        tilted = weights.values(arithmetic) * k
+        increments = make_increments(weights, len(self.state.buffer), arithmetic)
+        self.plan = Plan(increments, running_weights(tilted), (tilted * k).sum())
+
+    def read(self) -> Reading:
+        return Reading(height(self.state.squares, self.mean) / self.n, self.estimator.m)

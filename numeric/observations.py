@@ -1,0 +1,131 @@
+"""Turning what a caller passes into arrays of numbers, or into a BadData that names the position."""
+
+import itertools
+import math
+import numbers
+import reprlib
+from collections.abc import Iterable, Iterator, Mapping, Set
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from ..core import BadData
+from .arithmetic import Arithmetic, Array, Number, exact
+
+PIECE = 1 << 16
+
+_PLAIN_TYPES = {float, int, bool, np.float64, np.float32, np.int64, np.int32, np.bool_}
+
+
+def refusal(problem: str, position: int, before: int) -> BadData:
+    """`position` is within the chunk, and `before` observations were accepted earlier."""
+    where = f"position {position}"
+    if before:
+        where += f" of this chunk (position {before + position} of the run)"
+    return BadData(f"the value at {where}, counting from 0, is {problem}")
+
+
+def as_number(value: Any, arithmetic: Arithmetic, position: int = 0, before: int = 0) -> Number:
+    if value is np.ma.masked or np.ma.is_masked(value):
+        raise refusal("masked", position, before)
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, np.bool_):
+        value = int(value)
+    if isinstance(value, np.timedelta64) or not isinstance(value, numbers.Real | Decimal):
+        raise refusal(_describe(value), position, before)
+    if _is_nan(value) or abs(value) == math.inf:
+        raise refusal("NaN" if _is_nan(value) else "infinite", position, before)
+    if not arithmetic.is_double:
+        return arithmetic.number(exact(value))
+    try:
+        double = float(value)
+    except OverflowError:
+        double = math.inf
+    if math.isinf(double):
+        raise refusal("too large for a double", position, before)
+    return double
+
+
+def _is_nan(value: Any) -> bool:
+    return value.is_nan() if isinstance(value, Decimal) else value != value
+
+
+def _describe(value: Any) -> str:
+    if value is None:
+        return "None"
+    if isinstance(value, str | bytes):
+        return f"text, {reprlib.repr(value)}"
+    if isinstance(value, numbers.Complex) and not isinstance(value, np.timedelta64):
+        return f"complex, {value}"
+    if isinstance(value, Iterable):
+        return "a sequence, not one number: the data must be 1-D"
+    return f"not a real number: {reprlib.repr(value)}"
+
+
+def require_finite(values: Array, offset: int, before: int) -> None:
+    """For an array that `pieces` gave, which starts at `offset` in its chunk."""
+    if values.dtype != object and not (finite := np.isfinite(values)).all():
+        position = int(finite.argmin())
+        raise refusal("NaN" if math.isnan(values[position]) else "infinite", offset + position, before)
+
+
+def pieces(chunk: Any, arithmetic: Arithmetic, before: int = 0) -> Iterator[Array]:
+    """The chunk as contiguous arrays. Doubles are not yet checked to be finite: that takes a pass of its own."""
+    if hasattr(chunk, "__array__") or isinstance(chunk, memoryview):
+        array = _one_series(chunk, before)
+        if arithmetic.is_double and array.dtype.kind in "biuf" and array.dtype.itemsize <= 8:
+            ready = array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned
+            size = max(len(array), 1) if ready else PIECE
+            for start in range(0, len(array), size):
+                yield np.require(array[start : start + size], np.float64, "CA")
+            return
+        chunk = array
+    if isinstance(chunk, str | bytes | Mapping | Set) or not isinstance(chunk, Iterable):
+        raise BadData(
+            f"the data must be a sequence of numbers, not {type(chunk).__name__} {reprlib.repr(chunk)}"
+        )
+    source, offset = iter(chunk), 0
+    while items := list(itertools.islice(source, PIECE)):
+        yield _convert(items, arithmetic, offset, before)
+        offset += len(items)
+
+
+def _one_series(chunk: Any, before: int) -> Array:
+    array = np.asarray(chunk)
+    if array.ndim != 1:
+        advice = "pass one column, or use numeric.table" if array.ndim else "use update() for one value"
+        raise BadData(
+            f"the data must be 1-D, and these are {array.ndim}-D with shape {array.shape}: {advice}"
+        )
+    if np.ma.is_masked(chunk):
+        raise refusal("masked", int(np.ma.getmaskarray(chunk).argmax()), before)
+    if array.dtype.kind == "c" and len(array):
+        position = int((array.imag != 0).argmax())
+        raise refusal(_describe(array[position]), position, before)
+    return array
+
+
+def _convert(items: list[Any], arithmetic: Arithmetic, offset: int, before: int) -> Array:
+    if arithmetic.is_double and set(map(type, items)) <= _PLAIN_TYPES:
+        try:
+            return np.array(items, dtype=np.float64)
+        except OverflowError:
+            pass  # The careful way below finds the position.
+    return arithmetic.array([as_number(item, arithmetic, offset + i, before) for i, item in enumerate(items)])
+
+
+def as_flags(flags: Any) -> Array:
+    if np.ma.is_masked(flags):
+        raise BadData("flags must not be masked")
+    array = np.asarray(list(flags) if isinstance(flags, Iterator) else flags)
+    if array.ndim != 1:
+        raise BadData(f"flags must be 1-D, with one True or False for each value, not of shape {array.shape}")
+    if array.dtype != bool:
+        for position, flag in enumerate(array.tolist()):
+            if not isinstance(flag, numbers.Real | np.bool_) or flag not in (0, 1):
+                raise BadData(
+                    f"the flag at position {position}, counting from 0, is {flag!r}, not True or False"
+                )
+    return np.ascontiguousarray(array, dtype=bool)

@@ -1,0 +1,87 @@
+"""An estimate, and the error bar that follows from it."""
+
+import math
+import numbers
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ..core import BadParameter, Estimator
+from .arithmetic import Number
+
+
+@dataclass(frozen=True)
+class Result:
+    """What a stream knows after n observations.
+
+    `mean`, `sigma2` and `variance` (the sample variance) have the stream's number type. `batch_size` is None for
+    Regenerative, and the largest of its terms' for a Combination. `scales` holds Auto's (batch size, estimate)
+    pairs.
+
+    >>> from tavc import numeric
+    >>> from tavc.core import NBM
+    >>> r = numeric.estimate([1, 3, 2, 6, 4, 8, 5, 3], NBM(2))
+    >>> r.mean, round(r.sigma2, 4), r.dof
+    (4.0, 5.3333, 3.0)
+    >>> [round(end, 2) for end in r.interval(0.95)]
+    [1.4, 6.6]
+    """
+
+    estimator: Estimator
+    n: int
+    mean: Number
+    sigma2: Number
+    variance: Number
+    batch_size: int | None
+    warnings: tuple[str, ...] = ()
+    known_dof: float | None = field(default=None, repr=False)
+    scales: tuple[tuple[int, Number], ...] = field(default=(), repr=False)
+
+    @cached_property
+    def dof(self) -> float:
+        """Degrees of freedom: 2·mean²/variance of this estimator on n i.i.d. normal observations."""
+        if self.known_dof is not None:
+            return self.known_dof
+        from .freedom import degrees_of_freedom
+
+        return float(degrees_of_freedom(self.estimator, self.n))
+
+    @property
+    def standard_error(self) -> Number:
+        """√(sigma2/n). From Fractions it is a float."""
+        self._require_nonnegative("standard error")
+        return (self.sigma2 / self.n) ** 0.5
+
+    @property
+    def effective_sample_size(self) -> Number:
+        """n·variance/sigma2, which negative correlation puts above n. For constant data it is n."""
+        self._require_nonnegative("effective sample size")
+        if self.sigma2 == 0:
+            return math.inf if self.variance else float(self.n)
+        return self.n * (self.variance / self.sigma2)
+
+    def half_width(self, level: float = 0.95) -> Number:
+        """The standard error times the quantile of Student's t with `dof` degrees of freedom."""
+        from scipy.special import stdtrit
+
+        if not (isinstance(level, numbers.Real) and 0 < level < 1):
+            raise BadParameter(f"level must be between 0 and 1, such as 0.95, not {level!r}")
+        if self.standard_error == 0:
+            return self.standard_error
+        quantile = -float(stdtrit(self.dof, float(1 - level) / 2))
+        if not math.isfinite(quantile):
+            raise ValueError(
+                f"{self.estimator!r} has {self.dof:.3g} degrees of freedom: too few for an interval"
+            )
+        return quantile * self.standard_error
+
+    def interval(self, level: float = 0.95) -> tuple[Number, Number]:
+        """The confidence interval for the mean, as (low, high)."""
+        half_width = self.half_width(level)
+        return self.mean - half_width, self.mean + half_width
+
+    def _require_nonnegative(self, what: str) -> None:
+        if self.sigma2 < 0:
+            raise ValueError(
+                f"the estimate of σ² is negative ({float(self.sigma2):.6g}), so it gives no {what}: "
+                "use a longer run, or an estimator that is never negative, such as OBM"
+            )
