@@ -148,13 +148,23 @@ def _lag_weights(estimator: Spectral | PartialSum | Periodogram) -> np.ndarray:
 
 
 @form.register
-def _spectral(estimator: Spectral | Periodogram, n: int) -> Form:
+def _spectral(estimator: Spectral, n: int) -> Form:
     w = _lag_weights(estimator)
     w[0] /= 2  # a band counts the main diagonal twice
-    bands = [Band(n, 0, w)]
-    if isinstance(estimator, Periodogram) and estimator.m > 1:
-        bands.append(Band(n, n - estimator.m + 1, w[:0:-1]))  # lag q wraps round to n − q
-    return [(Fraction(1, n), band) for band in bands]
+    return [(Fraction(1, n), Band(n, 0, w))]
+
+
+@form.register
+def _periodogram(estimator: Periodogram, n: int) -> Form:
+    m, w = estimator.m, _lag_weights(estimator)
+    wrapped = w[:0:-1]  # lag q is also lag n − q
+    if n >= 2 * m:
+        corner = [(Fraction(1, n), Band(n, n - m + 1, wrapped))] if m > 1 else []
+        return form(Spectral(m, estimator.window), n) + corner
+    # The two bands fill the matrix, and may add up to nearly 1 everywhere. Centring cancels that, so omit it.
+    rest = np.pad(w, (0, n - m)) + np.pad(wrapped, (n - m + 1, 0)) - 1
+    rest[np.abs(rest) < 1e-15] = 0
+    return [(Fraction(1, n), Band(n, 0, rest))]
 
 
 @form.register
