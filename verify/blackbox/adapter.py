@@ -1,0 +1,48 @@
+"""A streaming object as a function of a whole series."""
+
+import reprlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ...core import BadParameter
+from ...core.parameters import size
+from .replies import Function
+
+
+def streaming(
+    factory: Callable[[], Any],
+    update: str | Callable[[Any, Any], Any],
+    read: str | Callable[[Any], Any],
+    *,
+    chunk: int | None = None,
+) -> Function:
+    """A function that makes a new object by `factory()`, feeds it a series, and reads its estimate.
+
+    `update` is a method's name, or is called as `update(object, y)`. `read` is the name of a method or an
+    attribute, or is called as `read(object)`. With `chunk`, `update` gets arrays of that many values.
+
+    >>> import statistics
+    >>> streaming(list, "append", statistics.variance)([1, 2, 6])
+    7
+    """
+    if not callable(factory):
+        raise BadParameter(f"factory must make a new object when called, and is {reprlib.repr(factory)}")
+    for name, verb in [("update", update), ("read", read)]:
+        if not (isinstance(verb, str) or callable(verb)):
+            raise BadParameter(f"{name} must be a name or a function, not {reprlib.repr(verb)}")
+    step = None if chunk is None else size("chunk", chunk)
+
+    def streamed(series: Any) -> Any:
+        data = np.asarray(series)
+        state = factory()
+        feed = getattr(state, update) if isinstance(update, str) else lambda piece: update(state, piece)
+        for piece in data.tolist() if step is None else np.split(data, range(step, len(data), step)):
+            feed(piece)
+        if not isinstance(read, str):
+            return read(state)
+        value = getattr(state, read)
+        return value() if callable(value) else value
+
+    return streamed

@@ -1,0 +1,150 @@
+"""First calls: whether a function answers, answers alike twice, how it scales, and how many digits it has."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from .probes import ORDINARY, noise
+from .replies import Array, Reply
+from .subject import Subject, values_of
+
+# Double precision differs from exact arithmetic by far less than this, and any convention by far more.
+TOLERANCE = 1e-11
+UNDERFLOW = 1e-320
+
+_PROBES = 12
+_FEWEST_ANSWERS = 5
+_STRETCH = 64
+_SEGMENT = np.linspace(-1, 1, 12)
+
+
+class Unusable(Exception):
+    """The function cannot be examined. The message is a sentence that says why."""
+
+
+class AnswersAtRandom(Unusable):
+    pass
+
+
+@dataclass(frozen=True)
+class Printing:
+    """How values were rounded in decimal: to `places` after the point if that is fixed, else to `digits`."""
+
+    digits: int
+    places: int | None
+
+    def error(self, values: Array) -> Array:
+        """Half a unit in the last place."""
+        if self.places is not None:
+            return np.full(len(values), 0.5 * 10.0**-self.places)
+        with np.errstate(all="ignore"):
+            return 0.5 * 10.0 ** (np.floor(np.log10(np.abs(values))) + 1 - self.digits)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The function gave `values` on the rows of `data`.
+
+    `degree` is d in f(cx) = cᵈ·f(x), roughly. `jitter` is the relative rounding error of its arithmetic.
+    """
+
+    data: Array
+    values: Array
+    degree: float
+    printing: Printing
+    jitter: float
+
+    @property
+    def is_root(self) -> bool:
+        return abs(self.degree - 1) < 0.1 and bool((self.values >= 0).all())
+
+    @property
+    def is_zero(self) -> bool:
+        return not self.values.any()
+
+    @property
+    def precision(self) -> float:
+        """The relative error of a typical value."""
+        if self.is_zero:
+            return 0.0
+        return self.jitter + float(np.median(self.printing.error(self.values)) / np.abs(self.values).mean())
+
+    def squared(self, values: Array) -> Array:
+        """The values as those of a quadratic form. A negative root is none."""
+        with np.errstate(all="ignore"):
+            return np.where(values < 0, np.nan, values**2) if self.is_root else values
+
+    def error(self, data: Array, values: Array) -> Array:
+        """A bound on the error of `squared(values)`, which the function gave on the rows of `data`."""
+        with np.errstate(all="ignore"):
+            values = np.nan_to_num(np.abs(values), posinf=0)
+            printed = self.printing.error(values)
+            if self.is_root:
+                printed = printed * (2 * values + printed)
+            # A value near 0 is a difference of terms of the usual size, and carries their rounding.
+            usual = np.abs(self.squared(self.values)).mean() * np.mean(data**2, axis=1)
+            return printed + (TOLERANCE + 20 * self.jitter) * (self.squared(values) + usual) + UNDERFLOW
+
+
+def calibrate(subject: Subject, n: int, prepare: Callable[[Array], Array] = np.asarray) -> Calibration:
+    """Raises Unusable. `prepare` makes a random series into one that the function is defined on."""
+    data, values = answered(subject, np.array(list(map(prepare, noise(_PROBES, n)))), _FEWEST_ANSWERS)
+    best = int(np.argmax(np.abs(values)))
+    segment = data[best] + 2e-3 * _SEGMENT[:, None] * noise(1, n, seed=2)
+    groups = [data[:3], data[[best]] * _STRETCH, data[:_FEWEST_ANSWERS] / _STRETCH, segment]
+    replies = subject.replies(row for group in groups for row in group)
+    again, large, small, along = np.split(values_of(replies), np.cumsum([len(g) for g in groups[:-1]]))
+    if subject.hang:
+        raise Unusable(f"The function {subject.hang}.")
+    for first, second in zip(values, replies[: len(again)], strict=False):
+        require_same(Reply(first), second)
+    if not values.any():
+        return Calibration(data, values, math.nan if large.any() else 2.0, Printing(17, None), 0.0)
+    with np.errstate(all="ignore"):
+        degree = float(np.log(large[0] / values[best]) / np.log(_STRETCH))
+    printing = _printing(np.concatenate([values, along]), small)
+    return Calibration(data, values, degree, printing, _jitter(along, printing))
+
+
+def answered(subject: Subject, data: Array, fewest: int) -> tuple[Array, Array]:
+    """The rows that get a finite answer, and those answers. A root has none where its form is negative."""
+    replies = subject.replies(data)
+    kept = np.array([reply.is_finite for reply in replies])
+    if subject.hang or kept.sum() < fewest:
+        reply = subject.hang or replies[int(np.argmin(kept))]
+        raise Unusable(f"On {ORDINARY} of length {data.shape[1]}, the function {reply}.")
+    return data[kept], values_of(replies)[kept]
+
+
+def require_same(first: Reply, second: Reply) -> None:
+    # Sums that are shared among threads may differ in their last bits.
+    if not math.isclose(first.value, second.value, rel_tol=TOLERANCE):
+        raise AnswersAtRandom(
+            f"The function answers at random, or remembers earlier calls: on the same data it {first}, "
+            f"and then {second}. Fix its seed, or give each call a new state."
+        )
+
+
+def _printing(usual: Array, small: Array) -> Printing:
+    def written(values: Array) -> list[tuple[int, int]]:
+        numbers = [Decimal(repr(v)).as_tuple() for v in values.tolist() if v and math.isfinite(v)]
+        pairs = [("".join(map(str, number.digits)), int(number.exponent)) for number in numbers]
+        return [(len(text.rstrip("0")), len(text.rstrip("0")) - len(text) - power) for text, power in pairs]
+
+    digits, places = map(max, zip(*written(usual), strict=True))
+    # Smaller values get more places, unless the number of places is what is fixed.
+    is_fixed = all(count <= places for _, count in written(small))
+    return Printing(digits, places if is_fixed and abs(places) < 30 else None)
+
+
+def _jitter(along: Array, printing: Printing) -> float:
+    """Along a short segment a smooth function is a polynomial. What is left over is rounding."""
+    if not (np.isfinite(along).all() and along.all()):
+        return 0.0
+    relative = along / along[0]
+    smooth = np.polynomial.Polynomial.fit(_SEGMENT, relative, 5)
+    jitter = float(np.sqrt(np.sum((relative - smooth(_SEGMENT)) ** 2) / (len(along) - 6)))
+    return 0.0 if jitter <= 1.5 * printing.error(along).max() / abs(along[0]) else jitter

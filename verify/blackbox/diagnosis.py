@@ -1,0 +1,143 @@
+"""Why a function that failed its check differs from the estimator."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...core import Combination, Estimator
+from .calibration import Calibration, Unusable
+from .identification import COARSEST, examine
+from .identity import Identity
+from .matching import Sample, other_samples
+from .probes import noise
+from .replies import Array
+from .scales import Factor, find_scale
+from .subject import Subject, values_of
+from .target import Target
+from .wording import number
+
+# Up to this length every batch size is tried. Past it only those near the estimator's are.
+_MAX_FULL_SEARCH = 200
+_MAX_IDENTIFIED = 20_000
+
+
+def identity_of(subject: Subject, calibration: Calibration, estimator: Estimator) -> Identity | None:
+    n = calibration.data.shape[1]
+    near = {size for m in _sizes(estimator) for size in (m - 1, m, m + 1, m // 2, 2 * m)}
+    with contextlib.suppress(Unusable):
+        if n <= _MAX_IDENTIFIED and not subject.hang:
+            return examine(subject, calibration, range(1, n + 1) if n <= _MAX_FULL_SEARCH else sorted(near))
+    return None
+
+
+def diagnose(subject: Subject, calibration: Calibration, target: Target, identity: Identity | None) -> str:
+    """For a function that is wrong on ordinary data."""
+    if constant := _constant_factor(subject, calibration, target):
+        return constant
+    faults = list(_faults(subject, calibration, target, identity))
+    if calibration.is_root != target.is_root and identity and identity.is_quadratic:
+        faults.append(_root_fault(calibration))
+    sentence = " ".join(faults) or f"The function is not {target}, nor a multiple of it."
+    if identity is None:
+        return sentence
+    if identity.estimator is None:
+        return f"{sentence}\nIdentified as: {identity.description}"
+    spelled = f"{number(identity.scale or 1)} × {identity.estimator!r}".removeprefix("1 × ")
+    return f"{sentence}\nIdentified as {'the root of ' * identity.is_root}{spelled}: {identity.description}"
+
+
+def _constant_factor(subject: Subject, calibration: Calibration, target: Target) -> str | None:
+    def factor(sample: Sample) -> Factor | None:
+        m = next(iter(_sizes(target.estimator)), 1)
+        return sample.proportion(
+            np.nan_to_num(target(sample.data)) / float(target.scale(sample.n)), m, sample.n // m
+        )
+
+    data, values = calibration.data, calibration.squared(calibration.values)
+    if calibration.is_zero or calibration.precision > COARSEST:
+        return None
+    here = Sample(data, values, calibration.error(data, calibration.values))
+    if factor(replace(here, values=-values)):
+        return f"The sign is wrong: the function is a negative constant factor times {target}."
+    if (first := factor(here)) is None:
+        return None
+    others = other_samples(subject, calibration) if here.n <= _MAX_IDENTIFIED else []
+    factors = [first, *map(factor, others)]
+    measured = [replace(f, value=f.value / float(target.scale(f.n))) for f in factors if f]
+    scale = find_scale(measured if all(factors) else measured[:1], has_size=bool(_sizes(target.estimator)))
+    faults = []
+    if scale.value != 1:
+        formula = f"{scale.formula} = " if scale.is_settled and (scale.top or scale.bottom) else ""
+        value = number(scale.value) if formula or scale.top or scale.bottom else scale.constant.text
+        what = "its square" if calibration.is_root and not target.is_root else "it"
+        what = "under the root, it" if calibration.is_root and target.is_root else what
+        faults.append(
+            f"The function is off by a constant factor: {what} is {formula}{value} times the right value."
+        )
+        if scale.is_settled and scale.power_of_n(first.m) == -1:
+            faults.append(
+                "That is the scale of a variance of the mean: if it is meant, pass it as the scale."
+            )
+    if calibration.is_root != target.is_root:
+        faults.append(_root_fault(calibration))
+    return " ".join(faults) or None
+
+
+def _root_fault(calibration: Calibration) -> str:
+    if calibration.is_root:
+        return "The function returns a square root, as a standard error is."
+    return "The function takes no square root."
+
+
+def _faults(
+    subject: Subject, calibration: Calibration, target: Target, identity: Identity | None
+) -> Iterator[str]:
+    estimator, n = target.estimator, calibration.data.shape[1]
+    sizes = _sizes(estimator)
+    found = identity and identity.lengths and (identity.estimator or identity.nearest)
+    if found and len(sizes) == len(_sizes(found)) == 1 and (theirs := _sizes(found)[0]) != sizes[0]:
+        if abs(theirs - sizes[0]) > 1:
+            yield f"The batch size is {theirs}, not {sizes[0]}."
+        else:
+            lags = " A number of lags is m − 1." if hasattr(estimator, "window") else ""
+            yield f"The batch size is off by one: m is {theirs}, not {sizes[0]}.{lags}"
+        return
+    if (
+        not estimator.is_quadratic
+        or calibration.precision > COARSEST
+        or (identity and not identity.is_quadratic)
+    ):
+        return
+    reach = max(sizes, default=1)
+
+    def agrees(data: Array) -> bool:
+        values = values_of(subject.replies(data))
+        sample = Sample(data, calibration.squared(values), calibration.error(data, values))
+        return sample.proportion(target(data) / float(target.scale(data.shape[1])), 1, 1) is not None
+
+    def agrees_within(start: int, stop: int) -> bool:
+        """On data that add up to 0 and are all but 0 outside start…stop, where centring cannot matter."""
+        data = 1e-14 * noise(6, n, seed=5)
+        inside = noise(6, stop - start, seed=6)
+        data[:, start:stop] = inside - inside.mean(axis=1, keepdims=True)
+        return stop - start >= 4 and agrees(data)
+
+    if agrees_within(0, n):
+        yield "The centring differs: the function has the right form only on data whose mean is 0."
+    elif n % reach and n > 3 * reach and agrees(noise(6, n - n % reach, seed=5)):
+        yield f"An edge is handled differently: the form is right only if batches of {reach} leave nothing over."
+    elif edge := _edge(agrees_within, n, reach):
+        yield f"An edge is handled differently: the form differs only at {edge} of the series."
+
+
+def _edge(agrees_within: Callable[[int, int], bool], n: int, reach: int) -> str | None:
+    # What is left must hold a whole batch, or any two windows would agree on it.
+    spans = {"the end": (0, n - reach), "the start": (reach, n), "both ends": (reach, n - reach)}
+    return next((edge for edge, (a, b) in spans.items() if b - a > reach and agrees_within(a, b)), None)
+
+
+def _sizes(estimator: Estimator) -> Sequence[int]:
+    parts = [part for part, _ in estimator.terms] if isinstance(estimator, Combination) else [estimator]
+    return [m for part in parts if (m := getattr(part, "m", None))]

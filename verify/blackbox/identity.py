@@ -1,0 +1,116 @@
+"""The report of `identify`."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from ...core import Estimator
+from ..display import Block, Table, Toned
+from .pictured import Pictured
+from .replies import Array
+from .wording import listing, number
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Identity(Pictured):
+    """What a function is, on series of length `n`.
+
+    If `estimator` is not None, the function's value (squared if `is_root`) equals `scale` × `estimator`.
+
+    Attributes:
+        description: The finding in one sentence. `notes` add to it.
+        is_quadratic: Whether the value (squared if `is_root`) is a quadratic form. None if that could not be
+            found out, and then `problem` says why.
+        scale: None without an `estimator`. `scale_formula` gives it in n, m and b = ⌊n/m⌋ if the `lengths`
+            at which the name holds settle one.
+        conventions: How the function centres and what it does with leftovers, as far as was seen.
+        nearest: Without an `estimator`, the one that the function is a variant of or is closest to, with the
+            factor `nearest_scale`. `distance` is their relative difference on random data.
+        bias, variance: Of the form on i.i.d. standard normal data: of the function itself if it has no name,
+            and else without its scale. They are Fractions if the matrix was seen to be rational.
+        matrix: The function's Q. It and the properties drawn from it are None past n = 100.
+        digits: How many digits of the function's values could be relied on.
+    """
+
+    n: int
+    description: str
+    is_quadratic: bool | None = None
+    estimator: Estimator | None = None
+    scale: Fraction | None = None
+    is_root: bool = False
+    scale_formula: str | None = None
+    conventions: tuple[str, ...] = ()
+    lengths: tuple[int, ...] = ()
+    nearest: Estimator | None = None
+    nearest_scale: Fraction | float | None = None
+    distance: float | None = None
+    bias: Fraction | float | None = None
+    variance: Fraction | float | None = None
+    is_shift_invariant: bool | None = None
+    is_positive_semidefinite: bool | None = None
+    matrix: Array | None = None
+    digits: int | None = None
+    problem: str | None = None
+    notes: tuple[str, ...] = ()
+
+    def blocks(self) -> Iterator[Block]:
+        yield Toned(self.description, "bad" if self.problem else "good" if self.estimator else "warning")
+        scale = None if self.scale is None else number(self.scale)
+        if scale and self.scale_formula and any(letter in self.scale_formula for letter in "nmb"):
+            scale = f"{self.scale_formula} = {scale}"
+        nearest = None
+        if self.nearest and self.nearest_scale:
+            factor = number(self.nearest_scale) if self.lengths else f"{float(self.nearest_scale):.4g}"
+            apart = "" if self.distance is None else f", {100 * self.distance:.2g} % apart on random data"
+            nearest = f"{factor} × {self.nearest!r}{apart}"
+        moments = "i.i.d. N(0, 1)" + (
+            ", unscaled" if self.lengths and (self.scale or self.nearest_scale) != 1 else ""
+        )
+        rows = {
+            "estimator": self.estimator,
+            "scale": scale,
+            "square root": self.is_root if self.is_quadratic else None,
+            "holds at n": listing(self.lengths) or None,
+            "nearest estimator": nearest,
+            f"bias, {moments}": self.bias,
+            f"variance, {moments}": self.variance,
+            "shift-invariant": self.is_shift_invariant,
+            "positive semidefinite": self.is_positive_semidefinite,
+        }
+        shown = [[name, _cell(value)] for name, value in rows.items() if value is not None]
+        if shown:
+            yield Table([f"at n = {self.n}", ""], shown)
+        yield from self.notes
+
+    def matrices(self) -> tuple[Array, Array, str] | None:
+        from ...symbolic import float_form
+
+        estimator, scale = (
+            (self.estimator, self.scale) if self.estimator else (self.nearest, self.nearest_scale)
+        )
+        if self.matrix is None or estimator is None or scale is None:
+            return None
+        name = repr(estimator) if scale == 1 else f"{float(scale):.4g} × {estimator!r}"
+        return self.matrix, float(scale) * float_form(estimator, self.n), name
+
+    def to_dict(self) -> dict[str, Any]:
+        """All but the matrix, ready for JSON. Estimators and fractions are text."""
+        return {name: plain(value) for name, value in vars(self).items() if name != "matrix"}
+
+
+def plain(value: Any) -> Any:
+    """`value` in the types of strict JSON."""
+    if isinstance(value, tuple | list):
+        return list(map(plain, value))
+    if isinstance(value, float):
+        return value if abs(value) < float("inf") else None
+    return str(value) if isinstance(value, Fraction | Estimator) else value
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Fraction) and value.denominator != 1 and len(str(value)) < 50:
+        return f"{value} = {float(value):.6g}"
+    return number(value) if isinstance(value, float | Fraction) else str(value)

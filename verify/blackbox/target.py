@@ -1,0 +1,114 @@
+"""What a function is meant to compute, and whether a reply is that."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ... import numeric
+from ...core import BadParameter, Estimator, NotEnoughData, NotExact, Regenerative, parse, parse_number
+from ...core.parameters import has_symbols, real
+from .calibration import UNDERFLOW, Printing
+from .probes import noise
+from .replies import Array
+
+
+class Target:
+    """`scale` × `estimator`, under a square root if `is_root`. The scale may depend on n."""
+
+    def __init__(self, estimator: Estimator | str, scale: Any = 1, is_root: bool = False) -> None:
+        estimator = parse(estimator) if isinstance(estimator, str) else estimator
+        if not isinstance(estimator, Estimator) or estimator.free_symbols:
+            raise BadParameter(f"expected an estimator with numbers in it, such as OBM(4), not {estimator!r}")
+        if isinstance(estimator, Regenerative) and estimator.start is None:
+            raise BadParameter("a function of the data alone needs Regenerative to have a start")
+        self.estimator = estimator
+        self.is_root = is_root
+        self._scale = parse_number(scale) if isinstance(scale, str) else scale
+
+    def __str__(self) -> str:
+        scale = "scale(n)" if callable(self._scale) else str(self._scale)
+        text = repr(self.estimator) if self._scale == 1 else f"{scale} × {self.estimator!r}"
+        return f"the root of {text}" if self.is_root else text
+
+    def scale(self, n: int) -> Any:
+        scale: Any = self._scale
+        if has_symbols(scale):
+            scale = scale.subs({letter: n for letter in scale.free_symbols if letter.name == "n"})
+        elif callable(scale):
+            scale = scale(n)
+        scale = real("scale", scale)
+        if has_symbols(scale) or not Fraction(1, 10**300) < scale < 10**300:
+            raise BadParameter(f"scale must be a positive number or formula in n, and is {scale} at n = {n}")
+        return scale
+
+    def __call__(self, data: Array) -> Array:
+        """The value, before any root, on each row. It is NaN where the estimator is not defined."""
+        values = np.full(len(data), np.nan)
+        for index, row in enumerate(data):
+            with contextlib.suppress(NotEnoughData):
+                values[index] = numeric.estimate(row, self.estimator).sigma2
+        return float(self.scale(data.shape[1])) * values
+
+    def exact(self, series: Sequence[float]) -> Fraction | float:
+        """The value that the function should return: a Fraction where it is rational."""
+        value: Any = float(self(np.array([series], dtype=float))[0])
+        if self.is_root:
+            return math.sqrt(value) if value >= 0 else math.nan
+        scale = self.scale(len(series))
+        if (
+            all(isinstance(y, int) for y in series)
+            and len(series) <= 5000
+            and isinstance(scale, int | Fraction)
+        ):
+            with contextlib.suppress(NotExact):
+                value = scale * Fraction(numeric.estimate(series, self.estimator, number=Fraction).sigma2)
+        return value
+
+    def prepared(self, series: Array) -> Array:
+        """`series`, with starts of cycles put in if the estimator needs them."""
+        if not isinstance(self.estimator, Regenerative):
+            return series
+        starts = np.argsort(np.abs(series - np.median(series)))[: max(3, len(series) // 4)]
+        return np.where(np.isin(np.arange(len(series)), starts), float(self.estimator.start or 0), series)
+
+
+@dataclass(frozen=True)
+class Judge:
+    """The comparison at one length. `printing` is the rounding that a command's output is allowed."""
+
+    target: Target
+    n: int
+    rtol: float
+    printing: Printing | None = None
+
+    @cached_property
+    def _usual(self) -> float:
+        return float(
+            np.nanmean(np.abs(self.target(np.array(list(map(self.target.prepared, noise(4, self.n)))))))
+        )
+
+    def rounding(self, values: Array) -> Array:
+        """The error that printing adds to the values, or to their squares if they are roots."""
+        if self.printing is None:
+            return np.zeros(len(values))
+        error = self.printing.error(values)
+        return error * (2 * np.abs(values) + error) if self.target.is_root else error
+
+    def errors(self, data: Array, values: Array, expected: Array) -> tuple[Array, Array]:
+        """The relative error of each value, and whether it is too large."""
+        with np.errstate(all="ignore"):
+            found = values * np.abs(values) if self.target.is_root else values
+            # A value near 0 is a difference of larger terms, and carries their rounding.
+            size = np.abs(expected) + self._usual * np.mean(data**2, axis=1) / 100 + UNDERFLOW
+            gap = np.abs(found - expected)
+            wrong = ~(gap <= self.rtol * size + self.rounding(values) + UNDERFLOW)
+            has_no_value = np.isnan(expected)
+            if self.target.is_root:  # a negative estimate has no root
+                has_no_value |= (expected <= self.rtol * size) & ~np.isfinite(values)
+            return np.where(has_no_value, 0, np.nan_to_num(gap / size, nan=np.inf)), wrong & ~has_no_value

@@ -1,0 +1,154 @@
+"""The trials of `stress`. Each compares the function with itself, so it can be any estimator."""
+
+import math
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .calibration import Unusable, answered, require_same
+from .probes import noise
+from .replies import Array, Reply
+from .subject import Subject
+
+# Stable methods keep about 7 digits when 1e9 is added, and sums of raw squares none.
+DIGITS_NEEDED = 4
+ALL_DIGITS = 16.0
+LONG_RUNS = (10**5, 10**6)
+
+_SERIES = 2
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`digits` is how many were kept, where that was measured. Only trials that count decide.
+
+    `ok` is None if the trial could not be run, or has no right answer.
+    """
+
+    name: str
+    ok: bool | None
+    outcome: str = ""
+    digits: float | None = None
+    counts: bool = False
+
+
+class Trials:
+    """The trials of one function at one length. Raises Unusable if it cannot be tried."""
+
+    def __init__(self, subject: Subject, n: int) -> None:
+        self._subject = subject
+        data, values = answered(subject, _correlated(2 * _SERIES, n), _SERIES)
+        self._data, self._values = data[:_SERIES], values[:_SERIES]
+        again, doubled = subject.replies([self._data[0], 2 * self._data[0]])
+        if subject.hang:
+            raise Unusable(f"The function {subject.hang}.")
+        require_same(Reply(self._values[0]), again)
+        if not self._values.all():
+            raise Unusable(f"The function returns 0 on ordinary data of length {n}. Is n too small for it?")
+        growth = doubled.value / self._values[0]
+        # 2 for a variance, 1 for a standard error, 0 for a correlation time.
+        self._degree = round(math.log2(growth)) if 0 < growth < math.inf else 2
+
+    def offsets(self) -> Iterator[Trial]:
+        for power in (3, 6, 9):
+            yield self._offset(f"add 1e{power}", self._data, 10.0**power)
+
+    def scales(self) -> Iterator[Trial]:
+        for power in (-9, 9, -30, 30, -100, 100, -150, 150):
+            name, factor = f"multiply by 1e{power}", 10.0**power
+            exponents = np.log10(np.abs(self._values)) + power * self._degree
+            if np.abs(exponents).max() > 305 or abs(power * self._degree) > 305:
+                yield Trial(name, None, "not measured: the right value is beyond a double")
+                continue
+            right = self._values * factor**self._degree
+            yield _measured(name, self._ask(factor * self._data), right, counts=abs(power) <= 100)
+
+    def long_runs(self) -> Iterator[Trial]:
+        """Multiplying by 3 changes every rounding and nothing else, so it shows errors that build up."""
+        obstacle = ""
+        for n in LONG_RUNS:
+            name = f"{n:,} values"
+            if obstacle:
+                yield Trial(name, None, f"not measured: {obstacle}")
+                continue
+            data, started = _correlated(1, n), time.perf_counter()
+            (first,) = self._ask(data)
+            if first.failure:
+                obstacle = "the shorter run got no answer"
+                yield Trial(name, None, f"not measured: the function {first}")
+                continue
+            if time.perf_counter() - started > self._subject.timeout / 20:
+                obstacle = "the function is too slow"
+            replies = self._ask(3 * data) if first.is_finite else [first]
+            yield _measured(name, replies, [first.value * 3.0**self._degree])
+            yield self._offset(f"{name}, add 1e3", data, 1e3)
+
+    def constant(self) -> Iterator[Trial]:
+        (reply,) = self._ask([np.full(self._data.shape[1], 0.1)])
+        is_zero = abs(reply.value) <= abs(self._values[0]) * 1e-6**self._degree if self._degree > 0 else None
+        yield Trial("constant", is_zero if reply.is_finite else _refusal(reply), str(reply))
+
+    def integers(self) -> Iterator[Trial]:
+        for kind, spread in [(np.int64, 10), (np.int32, 10**5)]:
+            whole = np.round(spread * self._data[0])
+            right, reply = self._ask([whole, whole.astype(kind)])
+            name = f"{kind.__name__} of about {spread:,}"
+            if right.is_finite and not reply.failure:
+                yield _measured(name, [reply], [right.value], counts=False)
+            else:
+                yield Trial(name, _refusal(reply), str(reply))
+
+    def short(self) -> Iterator[Trial]:
+        for n, name in [(0, "no values"), (1, "1 value"), (3, "3 values")]:
+            (reply,) = self._ask([self._data[0, :n]])
+            is_sound = None if n > 1 else False  # nothing can be said of a variance from one value
+            yield Trial(name, is_sound if reply.is_finite else _refusal(reply), str(reply))
+
+    def missing(self) -> Iterator[Trial]:
+        series, place = self._data[0], self._data.shape[1] // 2
+        spoilt = np.where(np.arange(len(series)) == place, np.nan, series)
+        reply, skipped = self._ask([spoilt, np.delete(series, place)])
+        if not reply.is_finite:
+            yield Trial("one NaN", not reply.timed_out, str(reply))
+        elif math.isclose(reply.value, skipped.value, rel_tol=1e-9):
+            yield Trial("one NaN", None, f"{reply}, leaving the NaN out silently")
+        else:
+            yield Trial("one NaN", False, f"{reply}, which hides the NaN")
+
+    def _offset(self, name: str, data: Array, offset: float) -> Trial:
+        # Subtracting the offset again is exact, so the data's own rounding is not held against the function.
+        raised = data + offset
+        replies = self._ask([*raised, *(raised - offset)])
+        return _measured(name, replies[: len(data)], [reply.value for reply in replies[len(data) :]])
+
+    def _ask(self, series: Iterable[Array]) -> list[Reply]:
+        self._subject.hang = None  # each trial has its own chance
+        return self._subject.replies(series)
+
+
+def _correlated(count: int, n: int) -> Array:
+    """Moving sums of normal values, on which windows that are chosen from the data have work to do."""
+    white = noise(count, n + 2, seed=7)
+    return (white[:, 2:] + white[:, 1:-1] + white[:, :-2]) / np.sqrt(3)
+
+
+def _refusal(reply: Reply) -> bool | None:
+    return False if reply.timed_out else None
+
+
+def _measured(name: str, replies: Sequence[Reply], right: Iterable[float], counts: bool = True) -> Trial:
+    def kept(reply: Reply, value: float) -> float:
+        if not (reply.is_finite and math.isfinite(value) and value):
+            return 0.0
+        error = abs(reply.value / value - 1)
+        return min(ALL_DIGITS, max(0.0, -math.log10(error))) if error else ALL_DIGITS
+
+    pairs = zip(replies, map(float, right), strict=True)
+    reply, value = min(pairs, key=lambda pair: kept(*pair))
+    digits = kept(reply, value)
+    outcome = (
+        "" if digits >= DIGITS_NEEDED else f"{reply}, not {value:.12g}" if reply.is_finite else str(reply)
+    )
+    return Trial(name, digits >= DIGITS_NEEDED, outcome, digits, counts)
