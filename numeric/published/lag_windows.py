@@ -1,0 +1,31 @@
+"""The weights w(q)·cos(λq) that the spectral procedures give to the lags q = 0…m − 1."""
+
+from fractions import Fraction
+from typing import Any
+
+from ...core import BARTLETT, PARZEN, QUADRATIC, Spectral, Window
+from ...core.parameters import real
+from .number_types import Number, NumberType
+
+
+def lag_weights(arithmetic: NumberType, m: int, window: Window, frequency: Any = 0) -> list[Number]:
+    Spectral(m, window)  # refuses what is not a window
+    frequency = real("frequency", frequency)
+    weights = [_window(arithmetic, window, q, m) for q in range(m)]
+    if frequency == 0:
+        return weights
+
+    import sympy
+
+    return [weight * arithmetic.number(sympy.cos(q * frequency)) for q, weight in enumerate(weights)]
+
+
+def _window(arithmetic: NumberType, window: Window, q: int, m: int) -> Number:
+    t = Fraction(q, m)
+    if window is BARTLETT:
+        return arithmetic.number(1 - t)
+    if window is QUADRATIC:
+        return arithmetic.number(1 - t**2)
+    if window is PARZEN:
+        return arithmetic.number(1 - 6 * t**2 + 6 * t**3 if 2 * q <= m else 2 * (1 - t) ** 3)
+    return arithmetic.constant(lambda library: (1 + library.cos(library.pi * q / m)) / 2)
