@@ -1,0 +1,1 @@
+"""How Auto turns the levels that its kernel keeps into an estimate and warnings."""

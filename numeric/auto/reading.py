@@ -1,0 +1,40 @@
+"""From the levels to Auto's reading."""
+
+from fractions import Fraction
+
+from ..arithmetic import Arithmetic, Number
+from ..kernels.kernel import Reading
+from .diagnosis import diagnose
+from .levels import Level
+from .rule import choose
+
+_SHIFTS = 4
+
+
+def read_levels(
+    levels: list[Level], outline: list[Number], mean: Number, variance: Number, arithmetic: Arithmetic
+) -> Reading:
+    """`outline` is the whole run in a few dozen cells.
+
+    The rule sees only ratios, as doubles. So it is one rule for every number type and unit of measurement.
+    """
+    n = levels[0].count
+    scales = profile(levels, mean)
+    if not variance:
+        return Reading(variance, 1, (), n - 1.0, scales)
+    unit = levels[0].products[0]
+    choice = choose([[float(p / unit) for p in level.products] for level in levels], n)
+    # Overlapping batch means have 1.5·n/m degrees of freedom.
+    batch_size = next((m for m, _ in scales if m >= 1.5 * n / choice.dof / 2), scales[-1][0])
+    sigma2 = variance * arithmetic.number(Fraction(choice.time))
+    return Reading(sigma2, batch_size, diagnose(choice, levels, outline), choice.dof, scales)
+
+
+def profile(levels: list[Level], mean: Number) -> tuple[tuple[int, Number], ...]:
+    """(m, BatchMeans(m, max(1, m/4))) for m = 1, 2, 4, … up to n/2."""
+    n = levels[0].count
+    sizes = [level.width for level in levels]
+    return tuple(
+        (m, levels[max(m // _SHIFTS, 1).bit_length() - 1].batch_means(min(m, _SHIFTS), n, mean))
+        for m in sizes
+    )

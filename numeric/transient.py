@@ -1,0 +1,107 @@
+"""How much of a run's start to drop: the marginal standard error rule on batches of five (MSER-5)."""
+
+import itertools
+import warnings
+from typing import Any, Self
+
+import numpy as np
+
+from ..core import BadData, NotEnoughData
+from .arithmetic import Array
+from .supply import Supply
+
+_BATCH = 5
+_BATCHES_A_BLOCK = 1 << 16
+# The statistic of a very short remainder is noise, so a cut leaves at least this many batches, and this share.
+_LEAST_BATCHES = 5
+_LEAST_SHARE = 0.1
+
+UNSETTLED = (
+    "The whole run looks transient: it has not settled by its middle, so no warm-up can be trusted. "
+    "Run it for longer, or start it nearer to its steady state."
+)
+
+
+class TransientWarning(UserWarning):
+    """`warmup` found no steady state."""
+
+
+class Warmup(int):
+    """A number of observations to drop. `warnings` is empty unless the whole run is transient."""
+
+    warnings: tuple[str, ...]
+
+    def __new__(cls, count: int, warnings: tuple[str, ...] = ()) -> Self:
+        self = super().__new__(cls, count)
+        self.warnings = warnings
+        return self
+
+    @property
+    def settled(self) -> bool:
+        """Whether the run reaches a steady state in its first half."""
+        return not self.warnings
+
+
+def warmup(data: Any, *, warn: bool = True) -> Warmup:
+    """How many leading observations to drop, by MSER-5: a multiple of 5, and at most half of the run.
+
+    `data` is an array, or an iterable of values or of chunks, which is read once in a few megabytes.
+    If the best cut lies in the second half, the whole run is transient. Then the answer is the best cut in the
+    first half, its `settled` is False, its `warnings` say so, and so does a Python warning unless `warn=False`.
+
+    >>> warmup([9, 8, 7, 6, 5, 4, 3, 2, 2, 2] + [0, 1] * 45)
+    10
+    >>> warmup(range(100), warn=False).settled
+    False
+    """
+    counts, means, spreads, n = _summarise(Supply(data))
+    if n < (needed := 2 * _LEAST_BATCHES * _BATCH):
+        raise NotEnoughData(f"warmup needs at least {needed} observations, and has {n}", needed)
+    with np.errstate(all="ignore"):
+        deviations = means - means[-1]
+        unit = max(np.abs(deviations).max(), spreads.max()) or 1.0
+        deviations, spreads = deviations / unit, spreads / unit
+    if not np.isfinite(unit):
+        raise BadData("the data are so large that their sums overflow a double: rescale them")
+    kept, linear, squares = (
+        np.cumsum(terms[::-1])[::-1]
+        for terms in (counts, counts * deviations, counts * deviations**2 + spreads**2)
+    )
+    statistic = (squares - linear**2 / kept) / kept**2
+    total = kept[0]
+    best = statistic[kept >= max(_LEAST_BATCHES, _LEAST_SHARE * total)].argmin()
+    cut = statistic[2 * kept >= total].argmin()
+    if best != cut and warn:
+        warnings.warn(UNSETTLED, TransientWarning, stacklevel=2)
+    return Warmup(_BATCH * int(total - kept[cut]), () if best == cut else (UNSETTLED,))
+
+
+def _summarise(supply: Supply) -> tuple[Array, Array, Array, int]:
+    """Groups of batch means, as their counts, means and root sums of squares; and the run's length.
+
+    A cut falls between groups. They are single batches for the first two blocks, and then grow with their
+    position, so the statistic stays exact and only the late cuts are spaced more widely.
+    """
+    groups, n = [np.zeros((3, 0))], 0
+    for index in itertools.count():
+        values = supply.take(_BATCH * _BATCHES_A_BLOCK)
+        n += len(values)
+        if whole := len(values) // _BATCH * _BATCH:
+            with np.errstate(all="ignore"):
+                batches = values[:whole].reshape(-1, _BATCH).mean(axis=1)
+                groups.append(_grouped(batches, size=max(index, 1) ** 2))
+        if len(values) < _BATCH * _BATCHES_A_BLOCK:
+            break
+    counts, means, spreads = np.hstack(groups)
+    return counts, means, spreads, n
+
+
+def _grouped(batches: Array, size: int) -> Array:
+    starts = np.arange(0, len(batches), size)
+    counts = np.diff(starts, append=len(batches))
+    deviations = batches - np.repeat(batches[starts], counts)
+    offsets = np.add.reduceat(deviations, starts) / counts
+    deviations -= np.repeat(offsets, counts)
+    unit = np.abs(deviations).max() or 1.0
+    spreads = unit * np.sqrt(np.add.reduceat((deviations / unit) ** 2, starts))
+    return np.array([counts, batches[starts] + offsets, spreads])
