@@ -1,0 +1,164 @@
+"""Which delimiter makes a table of a file's first lines, and how wide that table is."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from ...core import BadData, TooLarge
+from .cells import is_integer, is_number, is_value, split
+from .request import BLANKS, WHOLE_LINE, Request, shown
+
+MAX_COLUMNS = 100_000
+_SAMPLE_LINES = 200
+_SAMPLE_CHARACTERS = 40_000
+# In order of preference, where two make an equally good table.
+_CANDIDATES = ("\t", ";", ",", "|", BLANKS, WHOLE_LINE)
+
+Line = tuple[int, str]
+
+
+@dataclass
+class Shape:
+    """The table that one delimiter gives: `rows` is a sample of its rows that hold a number."""
+
+    delimiter: str
+    width: int
+    rows: list[list[str]]
+    support: float
+    has_header: bool = False
+
+    def fitted(self, names: list[str]) -> list[str] | None:
+        """A name for each cell of a row, if these are as many, apart from blanks at the end."""
+        if len(names) < self.filled or any(names[self.width :]):
+            return None
+        return (names + [""] * self.width)[: self.width]
+
+    @cached_property
+    def filled(self) -> int:
+        """Cells past this many are blank in every row."""
+        return next(i + 1 for i in reversed(range(self.width)) if any(row[i] for row in self.rows))
+
+    @cached_property
+    def merit(self) -> int:
+        # A cell such as "5;2" shows that the line was cut in the wrong places.
+        glued = sum(any(map(_is_glued, row[:20])) for row in self.rows)
+        return self.has_header + (2 * glued <= len(self.rows))
+
+    @cached_property
+    def has_row_names(self) -> bool:
+        """Whether the first cells could be the row names that R writes under no heading."""
+        first = [row[0] for row in self.rows]
+        if self.delimiter == "," and self.width > 2 and all(map(_has_integer_pair, self.rows)):
+            # The cell too many is more likely the digits after a decimal comma.
+            return False
+        if all(map(is_integer, first)):
+            return all((len(a), a) < (len(b), b) for a, b in pairwise(first))
+        return not any(map(is_number, first)) and len(set(first)) == len(first)
+
+
+def find_shape(lines: list[Line], request: Request) -> Shape:
+    """`lines` are neither blank nor comments. Some may be prose, a header, or damaged rows."""
+    below = [line for line in lines if line[0] > (request.header or 0)]
+    count = _SAMPLE_CHARACTERS * len(below) // (1 + sum(len(text) for _, text in below))
+    if request.header and not below:
+        raise BadData(f"--header {request.header}: there are no rows below that line")
+    sample = below[:: -max(1, len(below) // min(max(count, 4), _SAMPLE_LINES))][::-1]
+    candidates = _CANDIDATES if request.delimiter is None else (request.delimiter,)
+    shapes = [shape for delimiter in candidates if (shape := _shape(sample, delimiter))]
+    if request.delimiter is None:
+        shapes = [shape for shape in shapes if shape.width > 1 or shape.delimiter == WHOLE_LINE]
+    if not shapes:
+        raise BadData(_no_table(below))
+    for shape in shapes:
+        shape.has_header = _has_header(lines, shape)
+    by_delimiter = {shape.delimiter: shape for shape in shapes}
+    most = max(shape.support for shape in shapes)
+    best = max((shape for shape in shapes if 2 * shape.support >= most), key=lambda shape: shape.merit)
+    blanks = by_delimiter.get(BLANKS)
+    # Where tabs align the cells, their number varies from row to row.
+    if best.delimiter == "\t" and blanks and blanks.support > best.support and blanks.merit >= best.merit:
+        return blanks
+    pairs, single = by_delimiter.get(","), by_delimiter.get(WHOLE_LINE)
+    if pairs and single and best in (pairs, single) and pairs.width == 2:
+        return _pairs_or_decimals(pairs, single, below, request) or best
+    return best
+
+
+def _shape(sample: list[Line], delimiter: str) -> Shape | None:
+    rows, weights = [], defaultdict[int, float](float)
+    for line, text in sample:
+        cells = split(text, delimiter)
+        numbers = sum(map(is_number, cells[:500]))
+        if numbers and len(cells) > MAX_COLUMNS:
+            raise TooLarge(f"line {line} has {len(cells)} columns, more than the limit of {MAX_COLUMNS}")
+        rows.append(cells if numbers else [])
+        if numbers:
+            # Prose holds numbers too, but among many words.
+            weights[len(cells)] += numbers / sum(map(bool, cells[:500]))
+    if not weights:
+        return None
+    width = max(weights, key=lambda width: weights[width])
+    fits = [len(row) == width for row in rows]
+    support = 0.1 * sum(fits) + sum(a and b for a, b in pairwise(fits))
+    return Shape(delimiter, width, [row for row in rows if len(row) == width], support)
+
+
+def _has_header(lines: list[Line], shape: Shape) -> bool:
+    """Whether the line above the first row has a name for each column."""
+    above: list[str] = []
+    for _, text in lines:
+        cells = split(text, shape.delimiter)
+        if len(cells) == shape.width and any(map(is_number, cells)):
+            break
+        if not all(map(is_value, cells)):
+            above = cells
+    if shape.delimiter == WHOLE_LINE:
+        return bool(above) and not re.search(r"[,;\t|]", above[0])
+    return bool(shape.fitted(above)) or (0 < len(above) == shape.width - 1 and shape.has_row_names)
+
+
+def _has_integer_pair(row: list[str]) -> bool:
+    return any(is_integer(left) and right.isdecimal() for left, right in pairwise(row[1:]))
+
+
+def _is_glued(cell: str) -> bool:
+    if is_number(cell) or re.search(r"[^\W\deEdD]", cell):
+        return False
+    return any(map(is_number, re.split(r"[\s,;|]+", cell)))
+
+
+def _pairs_or_decimals(pairs: Shape, single: Shape, lines: list[Line], request: Request) -> Shape | None:
+    """Lines such as 12,5 are two columns of integers, or one with a decimal comma."""
+    if not all(is_number(",".join(row)) for row in pairs.rows):
+        return None
+    if request.decimal == ",":
+        return single
+    # No program writes the integers -0 or 05.
+    if any(left == "-0" or re.match(r"0\d", right) for left, right in pairs.rows) and not pairs.has_header:
+        return single
+    if len(single.rows) > len(pairs.rows) + 1 and not pairs.has_header:
+        return single
+    if pairs.has_header and not single.has_header:
+        return pairs
+    if pairs.has_row_names and len(pairs.rows) > 4:
+        return pairs
+    if single.has_header:
+        return single
+    line, text = next(line for line in lines if "," in line[1] and is_number(line[1].strip()))
+    raise BadData(
+        f"line {line}: {shown(text.strip())} may be two columns or one number: give --delimiter comma for "
+        "two, --decimal comma for a decimal comma, or --delimiter none --decimal point for thousands"
+    )
+
+
+def _no_table(lines: list[Line]) -> str:
+    if not lines:
+        return "there are no data: the file is empty, or holds only blank lines and comments"
+    line, text = lines[min(1, len(lines) - 1)]
+    if len(lines) == 1:
+        return f"there are no rows of numbers, only line {line}, {shown(text.strip())}"
+    return (
+        f"there are no rows of numbers: line {line} is {shown(text.strip())}; --delimiter names a separator"
+    )
