@@ -9,6 +9,15 @@ from .letters import k as k
 from .letters import m as m
 from .letters import n as n
 from .letters import p as p
+from .moments import bias as bias
+from .moments import covariance as covariance
+from .moments import cumulant as cumulant
+from .moments import degrees_of_freedom as degrees_of_freedom
+from .moments import mean as mean
+from .moments import mse as mse
+from .moments import validity as validity
+from .moments import variance as variance
+from .moments import variance_of_mean as variance_of_mean
 from .processes import autocovariance as autocovariance
 from .processes import tavc as tavc
 from .processes import weighted_autocovariance as weighted_autocovariance

@@ -1,7 +1,7 @@
 """What the algebra needs to know of each process, and the constants of a process."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import singledispatch
 from typing import Any
 
@@ -14,6 +14,7 @@ from ..core.parameters import size
 from . import waiting
 from .arguments import digits_of, require_process
 from .balls import MAX_EXACT_BITS, ball, bits, certified, printable
+from .display import display, tidy
 from .ring import Ring, in_ring
 from .terms import ONE, ZERO, Expr
 
@@ -30,12 +31,23 @@ class Model:
     rho: Expr | None = None
     mean: Expr = ZERO
     # Cumulants of one value. A process that is not normal is Yₜ = phi·Yₜ₋₁ + an independent innovation.
-    third: Expr | None = ZERO  # None if unknown
+    third: Expr = ZERO
     fourth: Expr = ZERO
 
     @property
     def is_white(self) -> bool:
         return len(self.lags) == 1 and self.phi == 0 and self.rho is None
+
+    @property
+    def free_symbols(self) -> set[Expr]:
+        return set().union(*(x.free_symbols for x in (*self.lags, self.phi, self.mean, self.fourth)))
+
+    def replaced(self, read: Callable[[Expr], Expr]) -> "Model":
+        """The model with its parameters read anew, as they may share symbols with the sizes."""
+        rho = None if self.rho is None else read(self.rho)
+        return replace(
+            self, lags=tuple(map(read, self.lags)), phi=read(self.phi), rho=rho, fourth=read(self.fourth)
+        )
 
     @property
     def growth(self) -> int:
@@ -107,10 +119,6 @@ def _(process: core.MM1) -> Model:
     return Model(rho=rho, mean=rho / (1 - rho))
 
 
-def _tidy(value: Expr) -> Expr:
-    return sympy.factor(value) if 0 < len(value.free_symbols) < 4 else value
-
-
 def tavc(process: core.Process) -> Expr:
     """σ² = lim n·Var(Ȳ), the sum of all autocovariances.
 
@@ -119,7 +127,7 @@ def tavc(process: core.Process) -> Expr:
     (19, 1976)
     """
     model = model_of(process)
-    return _tidy(2 * model.lag_sum(0) - model.autocovariances(1, sympy.S)[0])
+    return tidy(2 * model.lag_sum(0) - model.autocovariances(1, sympy.S)[0])
 
 
 def weighted_autocovariance(process: core.Process) -> Expr:
@@ -129,7 +137,7 @@ def weighted_autocovariance(process: core.Process) -> Expr:
     >>> weighted_autocovariance(MM1(0.8))
     100000
     """
-    return _tidy(2 * model_of(process).lag_sum(1))
+    return tidy(2 * model_of(process).lag_sum(1))
 
 
 def autocovariance(process: core.Process, lag: Any, *, digits: int | None = None) -> Expr:
@@ -163,7 +171,7 @@ def _queue_autocovariance(model: Model, h: Expr, digits: int) -> Expr:
         return certified(lambda: model.autocovariances(count, ball)[-1], digits)
 
     def exactly(ring: Ring) -> Expr:
-        value = model.autocovariances(count, ring.ratio)[-1].reduced()
-        return printable(_tidy(ring.expression(value.top) / ring.expression(value.bottom)), digits)
+        value = model.autocovariances(count, ring.ratio)[-1]
+        return printable(display(ring, value), digits)
 
     return in_ring(exactly, 2)

@@ -14,11 +14,28 @@ T = TypeVar("T")
 
 MAX_GENERATORS = 1200
 MAX_EXPANDED_POWER = 200
+_MAX_SHARED_POWER = 12
 
 
 def rational(value: Any) -> Expr:
     """A FLINT rational as SymPy's."""
     return sympy.Rational.from_coprime_ints(int(value.p), int(value.q))
+
+
+def by_powers(poly: Poly, generator: Poly) -> list[Poly]:
+    """The coefficients of generator⁰, generator¹, …"""
+    coefficients = []
+    while not poly.is_zero():
+        poly, lowest = divmod(poly, generator)
+        coefficients.append(lowest)
+    return coefficients or [poly]
+
+
+def horner(coefficients: list[Any], value: Any) -> Any:
+    total = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        total = total * value + coefficient
+    return total
 
 
 class RingFull(Exception):
@@ -53,7 +70,27 @@ class Ring:
             return total
         if expression.is_Pow and expression.exp.is_Integer and abs(expression.exp) <= MAX_EXPANDED_POWER:
             return self.ratio(expression.base) ** int(expression.exp)
+        if expression.is_Pow and expression.exp.free_symbols:
+            return self._symbolic_power(expression.base, expression.exp)
         return Ratio(self.generator(expression), self.one)
+
+    def _symbolic_power(self, base: Expr, exponent: Expr) -> "Ratio":
+        """Powers such as x^(2m + 1) and x^m share a generator, so that they can cancel."""
+        total = Ratio(self.one, self.one)
+        for part in sympy.Add.make_args(exponent.expand()):
+            times, rest = part.as_coeff_Mul()
+            if rest == 1:
+                total *= self.ratio(base**times)
+                continue
+            whole = times.p if abs(times.p) <= _MAX_SHARED_POWER else (1 if times > 0 else -1)
+            total *= Ratio(self.generator(base ** (part / whole)), self.one) ** whole
+        return total
+
+    def substitute(self, poly: Poly, atom: Any, value: Poly) -> Poly:
+        return horner(by_powers(poly, self.generator(atom)), value) if atom in self._generators else poly
+
+    def atoms_of(self, poly: Poly) -> list[Any]:
+        return [atom for atom, degree in zip(self.atoms, poly.degrees(), strict=False) if degree > 0]
 
     def polynomial(self, expression: Expr) -> Poly:
         """The expression as a polynomial. The inverse of a denominator becomes a generator."""

@@ -1,0 +1,115 @@
+"""A problem's value in the caller's symbols, and the range of sizes for which it is proved."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy
+
+from ..core import NotEnoughData
+from .cases import Case, derivations, generic_case
+from .derivation import Derived, Problem, derive
+from .display import tidy
+from .inequalities import Region, inequality
+from .sizes import NotWhole, Remainder, Residues
+from .terms import Expr
+
+_MAX_WIDENINGS = 6  # of one inequality
+_ORDINARY_SIZE = 16  # a formula that needs a larger batch size than this carries its range with it
+
+
+def solve(problem: Problem) -> Expr:
+    """The value. It is a Piecewise if it has cases, or if its range is not the usual "large enough"."""
+    problem, case = _prepared(problem)
+    if not case.samples:
+        return derive(problem, {}, {}).value
+    branches = []
+    for part, derived in derivations(problem, case):
+        condition = part.condition
+        if _is_unusual(part, derived.assumed, derived.given):
+            gaps = _widest(problem, part, derived)
+            condition &= _stated(part, gaps) if _is_unusual(part, gaps, derived.given) else sympy.true
+        value = tidy(derived.value.xreplace(part.meaning)) if part.meaning else derived.value
+        branches.append((value, condition))
+    if len(branches) == 1 and branches[0][1] == part.condition:  # pyright: ignore[reportPossiblyUnboundVariable]
+        return branches[0][0]  # any condition left only says that the sizes are whole
+    if sympy.Or(*(condition for _, condition in branches)) is sympy.false:
+        raise NotEnoughData("n is too small for a closed form in the batch size: give a number for that too")
+    return sympy.Piecewise(*branches)
+
+
+def proved_range(problem: Problem) -> Expr:
+    problem, case = _prepared(problem)
+    if not case.samples:
+        return sympy.true
+    found = derivations(problem, case)
+    return sympy.Or(
+        *(part.condition & _stated(part, _widest(problem, part, derived)) for part, derived in found)
+    )
+
+
+def _prepared(problem: Problem) -> tuple[Problem, Case]:
+    """Symbolic batch sizes are taken as large, so a number for n gives way to a symbol until the end."""
+    if not problem.symbols():
+        return problem, Case({}, frozenset())
+    case = generic_case(problem)
+    if not (case.samples and problem.n.is_Integer):
+        return problem, case
+    length = sympy.Dummy("n", integer=True, positive=True)
+    general = replace(problem, n=length)
+    return general, replace(
+        generic_case(general), meaning={length: problem.n}, remainders=frozenset({length})
+    )
+
+
+def _region(case: Case, gaps: list[Expr]) -> Region:
+    symbols = sorted(case.samples, key=case.samples.__getitem__, reverse=True)
+    positive = [symbol - 1 for symbol in symbols if symbol not in case.meaning]
+    return Region(symbols, [*gaps, *positive, *case.by_definition])
+
+
+def _is_unusual(case: Case, gaps: list[Expr], given: list[Expr]) -> bool:
+    """Whether the range depends on a symbol that the caller cannot see, or on which batch size is larger."""
+    odd = [g for g in gaps if g.free_symbols & case.remainders or g.free_symbols <= case.batch_symbols]
+    if not odd:
+        return False
+    usual = _region(case, [*given, *(s - _ORDINARY_SIZE for s in case.samples if s not in case.remainders)])
+    return not all(map(usual.implies, odd))
+
+
+def _stated(case: Case, gaps: list[Expr]) -> Expr:
+    known = _region(case, [])
+    # That a quotient is at least 0 is assumed by every Region, and follows from n ≥ 1.
+    return sympy.And(*(inequality(gap.xreplace(case.meaning)) for gap in gaps if not known.implies(gap)))
+
+
+def _widest(problem: Problem, case: Case, derived: Derived) -> list[Expr]:
+    """The recorded inequalities are enough, but often too strict. Derive anew just outside each, and compare."""
+    gaps = _region(case, derived.assumed + derived.given).gaps
+    needed = _region(case, derived.given)
+    for position in range(len(gaps)):
+        for _ in range(_MAX_WIDENINGS):
+            others = gaps[:position] + gaps[position + 1 :]
+            if needed.implies(gaps[position]) or not _holds_on(
+                problem, case, derived, gaps[position] + 1, others
+            ):
+                break
+            gaps[position] += 1
+    return _region(case, gaps + derived.given).gaps
+
+
+def _holds_on(problem: Problem, case: Case, derived: Derived, edge: Expr, others: list[Expr]) -> bool:
+    """Whether the value is right where `edge` is 0, the others are at least 0, and the estimators exist."""
+    solvable = [symbol for symbol in edge.free_symbols if edge.diff(symbol) in (1, -1)]
+    if not solvable:
+        return False
+    symbol = max(solvable, key=case.samples.__getitem__)
+    change = {symbol: sympy.expand(symbol - edge / edge.diff(symbol))}
+    part = case.put(symbol, change[symbol], {}, {})
+    with suppress(ValueError, ZeroDivisionError, Residues, Remainder, NotWhole):
+        there, claimed = derive(problem, part.replaced, part.samples), derived.value.xreplace(change)
+        if not claimed.has(sympy.nan, sympy.zoo) and tidy(claimed - there.value) == 0:
+            known = _region(part, [gap.xreplace(change) for gap in others + derived.given])
+            return all(map(known.implies, there.assumed)) or all(
+                map(known.implies, _widest(problem, part, there))
+            )
+    return False
