@@ -1,6 +1,16 @@
+from .asymptotics import bias_constant as bias_constant
+from .asymptotics import variance_constant as variance_constant
+from .asymptotics import variance_of_mean_expansion as variance_of_mean_expansion
+from .batch_size import BatchSize as BatchSize
+from .batch_size import best_batch_size as best_batch_size
+from .batches import area_kernel as area_kernel
+from .batches import lag_covariance as lag_covariance
+from .coefficients import coefficient as coefficient
 from .dense import float_form as float_form
 from .distributions import coverage as coverage
 from .distributions import distribution as distribution
+from .expansions import limit as limit
+from .expansions import series as series
 from .forms import quadratic_form as quadratic_form
 from .letters import b as b
 from .letters import i as i
@@ -24,3 +34,4 @@ from .processes import weighted_autocovariance as weighted_autocovariance
 from .shifts import codeword as codeword
 from .shifts import shift_index as shift_index
 from .shifts import shift_induction as shift_induction
+from .weights import best_weight as best_weight

@@ -7,7 +7,7 @@ import sympy
 
 from ..core import BadParameter, NotExact
 from .derivation import Derived, Problem, derive
-from .entries import Setting
+from .entries import Setting, terms
 from .sizes import NotWhole, Remainder, Residues
 from .terms import Expr
 
@@ -45,8 +45,8 @@ class Case:
 
 def generic_case(problem: Problem) -> Case:
     at = Setting(problem.n)
-    terms = [term for estimator in problem.estimators for term in problem.describe(estimator, at)]
-    in_sizes = problem.n.free_symbols.union(*(size.free_symbols for term in terms for size in term.sizes))
+    found = [term for estimator in problem.estimators for term in terms(estimator, at)]
+    in_sizes = problem.n.free_symbols.union(*(size.free_symbols for term in found for size in term.sizes))
     batch = frozenset(s for estimator in problem.estimators for s in estimator.free_symbols & in_sizes)
     samples = {}
     for rank, symbol in enumerate(sorted(in_sizes, key=str, reverse=True)):

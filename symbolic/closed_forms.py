@@ -22,16 +22,17 @@ def solve(problem: Problem) -> Expr:
     problem, case = _prepared(problem)
     if not case.samples:
         return derive(problem, {}, {}).value
-    branches = []
+    branches, guarded = [], False
     for part, derived in derivations(problem, case):
         condition = part.condition
         if _is_unusual(part, derived.assumed, derived.given):
             gaps = _widest(problem, part, derived)
-            condition &= _stated(part, gaps) if _is_unusual(part, gaps, derived.given) else sympy.true
-        value = tidy(derived.value.xreplace(part.meaning)) if part.meaning else derived.value
-        branches.append((value, condition))
-    if len(branches) == 1 and branches[0][1] == part.condition:  # pyright: ignore[reportPossiblyUnboundVariable]
-        return branches[0][0]  # any condition left only says that the sizes are whole
+            if _is_unusual(part, gaps, derived.given):
+                condition, guarded = condition & _stated(part, gaps), True
+        value = derived.value.xreplace(part.meaning)
+        branches.append((tidy(value) if part.meaning else value, condition))
+    if not guarded:  # the residues that have no branch are those for which a size is not whole
+        return sympy.Piecewise(*branches[:-1], (branches[-1][0], True))
     if sympy.Or(*(condition for _, condition in branches)) is sympy.false:
         raise NotEnoughData("n is too small for a closed form in the batch size: give a number for that too")
     return sympy.Piecewise(*branches)

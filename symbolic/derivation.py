@@ -1,7 +1,7 @@
 """One derivation of a formula in moments, for one ordering of the sizes."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -35,7 +35,12 @@ class Problem:
     moments: Sequence[Moment]
     formula: Callable[..., Any]
     digits: int
-    describe: Callable[[Any, Setting], list[Term]] = field(default=terms)
+    # In place of moments: the answer straight from the first estimator's terms, and n.
+    directly: Callable[[Algebra, list[Term], Size], Expr] | None = None
+
+    @property
+    def order(self) -> int:
+        return max(map(len, self.moments), default=0)
 
     def symbols(self) -> set[Expr]:
         own = (e.free_symbols for e in self.estimators if isinstance(e, Estimator))
@@ -51,7 +56,7 @@ class Derived(NamedTuple):
 def derive(problem: Problem, replaced: Mapping[Expr, Expr], samples: Mapping[Expr, int]) -> Derived:
     """Solve the problem with some symbols replaced, and with the sizes ordered as they are at the samples."""
     spare = 14 if problem.model.is_white else 26
-    size = 2 * max(map(len, problem.moments)) + len(problem.symbols()) + spare
+    size = 2 * problem.order + len(problem.symbols()) + spare
     try:
         return in_ring(lambda ring: _derive(problem, replaced, samples, ring), size)
     except ZeroDivisionError:
@@ -63,8 +68,7 @@ def _derive(
 ) -> Derived:
     algebra = Algebra(ring, samples)
     sizes = algebra.sizes
-    for symbol in sorted({*samples, *problem.symbols()}, key=str):
-        ring.generator(symbol)  # their order settles the signs of the factors in the result
+    ring.rank({*samples, *problem.symbols()})
 
     def read(value: Any) -> Expr:
         return sympy.S(value).xreplace(replaced)
@@ -72,12 +76,21 @@ def _derive(
     def whole(top: Expr, bottom: Expr) -> Expr:
         return sizes.expression(sizes.floor(sizes.of(top), sizes.of(bottom)))
 
-    at, model = Setting(read(problem.n), read, whole), problem.model.replaced(read)
+    at = Setting(read(problem.n), read, whole)
     given = [sizes.of(at.n) - 1]
     for estimator in problem.estimators:
         given += _requirements(estimator, at, sizes.of)
-    forms = [problem.describe(estimator, at) for estimator in problem.estimators]
-    forms.append([Term(1 / at.n, (Stretch(ZERO, at.n),), count=ONE)])
+    forms = [terms(estimator, at) for estimator in problem.estimators]
+    if problem.directly:
+        value = problem.directly(algebra, forms[0], sizes.of(at.n))
+    else:
+        forms.append([Term(1 / at.n, (Stretch(ZERO, at.n),), count=ONE)])
+        value = _from_moments(problem, algebra, forms, at)
+    return Derived(value, [*map(sizes.expression, sizes.assumed)], [*map(sizes.expression, given)])
+
+
+def _from_moments(problem: Problem, algebra: Algebra, forms: list[list[Term]], at: Setting) -> Expr:
+    model, read, sizes = problem.model.replaced(at.read), at.read, algebra.sizes
     traces = Traces(algebra, model)
 
     @cache
@@ -96,12 +109,11 @@ def _derive(
 
     try:
         exact = Exact(algebra, model)
-        value = printable(exact.expression(evaluate(exact)), problem.digits)
+        return printable(exact.expression(evaluate(exact)), problem.digits)
     except TooCostly:
         if any(read(symbol).free_symbols for symbol in problem.symbols()):
             raise
-        value = certified(lambda: evaluate(Balls(algebra, model)), problem.digits)
-    return Derived(value, [*map(sizes.expression, sizes.assumed)], [*map(sizes.expression, given)])
+        return certified(lambda: evaluate(Balls(algebra, model)), problem.digits)
 
 
 def _requirements(estimator: Any, at: Setting, size: Callable[[Expr], Size]) -> list[Size]:

@@ -14,7 +14,12 @@ _BELOW_ONE = frozenset({"phi", "rho"})  # 1 − φ reads better than φ − 1
 def tidy(expression: Expr) -> Expr:
     if expression.is_Number:
         return expression
-    return in_ring(lambda ring: display(ring, ring.ratio(expression)))
+
+    def shown(ring: Ring) -> Expr:
+        ring.rank(expression.free_symbols)
+        return display(ring, ring.ratio(expression))
+
+    return in_ring(shown)
 
 
 def display(ring: Ring, value: Ratio) -> Expr:

@@ -31,7 +31,7 @@ def from_matrices(problem: Problem) -> Expr:
     forms = [made[id(estimator)] for estimator in problem.estimators]
     entries = {entry for form in made.values() for entry in form.flat}
     numbers = [*entries, *model.lags, model.phi, model.mean, model.fourth]
-    order = max(map(len, problem.moments))
+    order = problem.order
 
     def evaluate(convert: Callable[[Expr], Any]) -> Any:
         known = {entry: convert(entry) for entry in entries}

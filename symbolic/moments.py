@@ -45,7 +45,7 @@ def _has_function(problem: Problem) -> bool:
 
 
 def _answer(problem: Problem) -> Expr:
-    order, n = max(map(len, problem.moments)), problem.n
+    order, n = problem.order, problem.n
     small = n.is_Integer and n <= (_MAX_SYMBOLIC_ORDER if problem.symbols() else matrices.MAX_ORDER)
     if _has_function(problem) or (order > 2 and small):
         return matrices.from_matrices(problem)
@@ -70,7 +70,7 @@ def pose(
     moments: list[Moment],
     formula: Callable[..., Any] = lambda _, value: value,
 ) -> Problem:
-    model, n, order = model_of(process), size("n", n, least=0), max(map(len, moments))
+    model, n, order = model_of(process), size("n", n, least=0), max(map(len, moments), default=0)
     for estimator in estimators:
         require_estimator(estimator)
         if isinstance(estimator, Estimator):

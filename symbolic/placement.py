@@ -33,13 +33,13 @@ class Placed:
         if term.tapered:
             self.domain.append(((self.inner, ORIGIN), size(term.count) - 1))
         self.open = (self.inner,) if term.span and not term.pooled else ()
-        (weight,), bottom = self._cleared([term.weight])
+        (weight,), self._weight_bottom = self._cleared([term.weight])
         self._weight = Pieces(algebra).within(self.domain, weight)
         self.weight = (
             Pieces(algebra).within(self.batches, {PLAIN: algebra.ring.one}) if term.pooled else self._weight
         )
         self.form = cache(self._form)
-        bottom = bottom ** (1 + term.pooled) * self.form(0, X)[1] * self.form(1, Y)[1]
+        bottom = (1 if term.pooled else self._weight_bottom) * self.form(0, X)[1] * self.form(1, Y)[1]
         self.scale = algebra.ring.ratio(term.scale) * Ratio(algebra.ring.one, bottom)
 
     def _end(self, end: Expr) -> End:
@@ -64,7 +64,9 @@ class Placed:
         pieces = Pieces(self.algebra)
         for bounds, summand in zip(ranges, summands, strict=True):
             pieces.within(self.domain + bounds, summand)
-        return (pieces * self._weight).over(self.inner) if term.pooled else pieces, bottom
+        if term.pooled:
+            return (pieces * self._weight).over(self.inner), bottom * self._weight_bottom
+        return pieces, bottom
 
     def _cleared(self, expressions: list[Expr]) -> tuple[list[Summand], Poly]:
         """Expressions in K as summands, over a common denominator."""

@@ -1,6 +1,6 @@
 """Fast exact polynomials and their ratios, in generators that stand for SymPy expressions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias, TypeVar
 
 import flint
@@ -60,6 +60,11 @@ class Ring:
             self.atoms.append(atom)
         return self._generators[atom]
 
+    def rank(self, symbols: Iterable[Expr]) -> None:
+        """Give symbols their generators in a fixed order, which settles the signs of factors: n − m, b − 1."""
+        for symbol in sorted(symbols, key=lambda symbol: (symbol.name != "n", symbol.name)):
+            self.generator(symbol)
+
     def ratio(self, expression: Expr) -> "Ratio":
         if expression.is_Rational:
             return Ratio(self.context.constant(flint.fmpq(expression.p, expression.q)), self.one)
@@ -99,13 +104,15 @@ class Ring:
             return ratio.top
         return ratio.top * self.generator(1 / self.expression(ratio.bottom))
 
-    def expression(self, poly: Poly) -> Expr:
+    def expression(self, poly: Poly, meaning: list[Expr] | None = None) -> Expr:
+        """The polynomial in its atoms, or in the given meaning of each."""
+        atoms = meaning or self.atoms
         if poly.is_constant():
             return rational(poly.leading_coefficient())
         used = [index for index, degree in enumerate(poly.degrees()) if degree > 0]
         return sympy.Add(
             *(
-                sympy.Mul(rational(c), *(self.atoms[u] ** int(powers[u]) for u in used if powers[u]))
+                sympy.Mul(rational(c), *(atoms[u] ** int(powers[u]) for u in used if powers[u]))
                 for powers, c in poly.terms()
             )
         )

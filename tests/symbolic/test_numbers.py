@@ -27,7 +27,7 @@ EDGES = [
     OBM(1),
     Area(2, Cosine(1)),
 ]
-PROCESSES = [IID(2, kurtosis=9), AR1(-0.6), EAR1(0.5), MA1(0.3), Stationary([5, 2, -1, 0.5])]
+PROCESSES = [IID(2, kurtosis=9), AR1(-0.6), EAR1(0.5), MA1(0.3), Stationary([8, 2, -1, 0.5])]
 
 
 @pytest.mark.parametrize("estimator", QUADRATIC_EXAMPLES + EDGES, ids=repr)
