@@ -1,11 +1,10 @@
 """One result from independent runs or chains of the same process."""
 
-import math
 import re
 import reprlib
 from collections.abc import Iterable
 
-from ..core import BadData, BadParameter, NotEnoughData
+from ..core import BadParameter, NotEnoughData
 from .arithmetic import Number
 from .result import Result
 
@@ -15,8 +14,8 @@ _FALSE_ALARMS = 0.002
 def pool(results: Iterable[Result]) -> Result:
     """Weight each run's mean and σ² by its n, and warn if the means differ by more than their errors allow.
 
-    `variance` is that of all the observations together, and `dof` is Satterthwaite's. `estimator`, `batch_size`
-    and `scales` are those of the longest run.
+    `variance` is the variance within runs, so that disagreement cannot raise the effective sample size.
+    `dof` is Satterthwaite's. `estimator`, `batch_size` and `scales` are those of the longest run.
 
     >>> from tavc import numeric
     >>> from tavc.core import NBM
@@ -30,14 +29,9 @@ def pool(results: Iterable[Result]) -> Result:
         return runs[0]
     n = sum(run.n for run in runs)
     longest = max(runs, key=lambda run: run.n)
-    mean = longest.mean + sum((run.mean - longest.mean) * run.n / n for run in runs)
+    mean = longest.mean + sum((run.mean / n - longest.mean / n) * run.n for run in runs)
     sigma2 = sum(run.sigma2 / n * run.n for run in runs)
-    variance = sum(
-        run.variance / (n - 1) * (run.n - 1) + (run.mean - mean) * (run.mean - mean) / (n - 1) * run.n
-        for run in runs
-    )
-    if not variance < math.inf:
-        raise BadData("the runs' means are so far apart that their squares overflow a double: rescale them")
+    variance = sum(run.variance / (n - len(runs)) * (run.n - 1) for run in runs)
     warnings = _disagreement(runs, mean) + _inherited(runs)
     return Result(
         longest.estimator, n, mean, sigma2, variance, longest.batch_size, warnings, _dof(runs), longest.scales
@@ -67,7 +61,7 @@ def _dof(runs: list[Result]) -> float:
 
 
 def _disagreement(runs: list[Result], mean: Number) -> tuple[str, ...]:
-    """An analysis of variance. If the runs are of one process they share σ², so the pooled one is the yardstick."""
+    """An analysis of variance. Runs of one process share σ², so the pooled one is the yardstick."""
     from scipy.special import fdtrc
 
     n = sum(run.n for run in runs)

@@ -12,7 +12,7 @@ from .supply import Supply
 
 _BATCH = 5
 _BATCHES_A_BLOCK = 1 << 16
-# The statistic of a very short remainder is noise, so a cut leaves at least this many batches, and this share.
+# The statistic of a very short remainder is noise, so a cut leaves this many batches, and this share.
 _LEAST_BATCHES = 5
 _LEAST_SHARE = 0.1
 
@@ -46,8 +46,9 @@ def warmup(data: Any, *, warn: bool = True) -> Warmup:
     """How many leading observations to drop, by MSER-5: a multiple of 5, and at most half of the run.
 
     `data` is an array, or an iterable of values or of chunks, which is read once in a few megabytes.
-    If the best cut lies in the second half, the whole run is transient. Then the answer is the best cut in the
-    first half, its `settled` is False, its `warnings` say so, and so does a Python warning unless `warn=False`.
+    If the best cut lies in the second half, the whole run is transient. Then the answer is the best cut in
+    the first half, its `settled` is False, and its `warnings` say so. So does a Python warning, unless `warn`
+    is False.
 
     >>> warmup([9, 8, 7, 6, 5, 4, 3, 2, 2, 2] + [0, 1] * 45)
     10

@@ -1,12 +1,70 @@
-"""Auto's warnings."""
+"""Auto's warnings: a run too short for its correlation, and a mean that drifts."""
 
-from ..arithmetic import Number
-from .levels import Level
+import math
+
+import numpy as np
+
+from ..arithmetic import Array
 from .rule import Choice
 
+# A run is too short below this many effective observations, or above this relative variance of the estimate.
+_LEAST_EFFECTIVE = 60
+_MOST_NOISE = 0.2
+# A short run understates its own correlation, so the advice aims well past the threshold.
+_MARGIN = 4
 
-def diagnose(choice: Choice, levels: list[Level], outline: list[Number]) -> tuple[str, ...]:
-    if levels[0].count < 50 * max(choice.time, 1):
-        needed = round(100 * max(choice.time, 1))
-        return (f"The run is too short for its correlation: run about {needed:,} observations.",)
-    return ()
+_LEAST_CELLS = 16
+_FALSE_ALARMS = 0.001
+# The cells of a periodic run are so alike that one observation would stand out. A drift is more than that.
+_LEAST_SIZE = 2
+
+TOO_SHORT = "The run is too short for its correlation"
+DRIFT = (
+    "The data drift: the mean changes along the run, so the error bar may mean nothing. "
+    "Plot the run, and drop its warm-up or remove its trend."
+)
+
+
+def diagnose(choice: Choice, n: int, outline: list[float]) -> tuple[str, ...]:
+    """`outline` is the run in a few dozen equal cells, in standard deviations of an observation."""
+    warnings = (DRIFT,) if _drifts(np.array(outline)) else ()
+    shortfall = max(_LEAST_EFFECTIVE * max(choice.time, 1) / n, choice.noise / _MOST_NOISE)
+    if shortfall > 1:
+        needed = round(_MARGIN * shortfall * n)
+        warnings += (
+            f"{TOO_SHORT}, so the error bar may be too small: "
+            f"run about {round(needed, 2 - len(str(needed))):,} observations or more.",
+        )
+    return warnings
+
+
+def _drifts(cells: Array) -> bool:
+    """Whether a straight line, or a step at any place, explains more of the cells than chance would."""
+    count = len(cells)
+    if count < _LEAST_CELLS:
+        return False
+    cells = cells - cells.mean()
+    shapes = np.vstack([np.arange(count), np.tri(count - 1, count)])
+    shapes -= shapes.mean(axis=1, keepdims=True)
+    shapes /= np.linalg.norm(shapes, axis=1, keepdims=True)
+    sizes = shapes @ cells
+    step = 1 + int(np.abs(sizes[1:]).argmax())
+    return any(
+        abs(sizes[shape]) > _LEAST_SIZE
+        and _chance(sizes[shape], cells - sizes[shape] * shapes[shape]) * tries < _FALSE_ALARMS
+        for shape, tries in [(0, 1), (step, count - 1)]
+    )
+
+
+def _chance(size: float, residuals: Array) -> float:
+    """About the two-sided tail of Student's t for a shape of this size, allowing for correlated residuals."""
+    squares = float(residuals @ residuals)
+    if squares <= 1e-12 * size * size:
+        return 0.0
+    rho = max(float(residuals[1:] @ residuals[:-1]) / squares, 0.0)
+    dof = len(residuals) - 2
+    # Wallace's normal score for t, which spares every result the import of SciPy.
+    score = (
+        (8 * dof + 1) / (8 * dof + 3) * math.sqrt(dof * math.log1p(size**2 / squares * (1 - rho) / (1 + rho)))
+    )
+    return math.erfc(score / math.sqrt(2))

@@ -24,10 +24,12 @@ def read_levels(
         return Reading(variance, 1, (), n - 1.0, scales)
     unit = levels[0].products[0]
     choice = choose([[float(p / unit) for p in level.products] for level in levels], n)
-    # Overlapping batch means have 1.5·n/m degrees of freedom.
-    batch_size = next((m for m, _ in scales if m >= 1.5 * n / choice.dof / 2), scales[-1][0])
+    # Overlapping batch means have the relative variance 4m/3n.
+    batch_size = next((m for m, _ in scales if m >= 0.75 * n * choice.noise), scales[-1][0])
     sigma2 = variance * arithmetic.number(Fraction(choice.time))
-    return Reading(sigma2, batch_size, diagnose(choice, levels, outline), choice.dof, scales)
+    gaps = [cell - outline[0] for cell in outline]
+    shape = [float(gap / unit * gap * n) ** 0.5 * (1 if gap > 0 else -1) for gap in gaps]
+    return Reading(sigma2, batch_size, diagnose(choice, n, shape), choice.dof, scales)
 
 
 def profile(levels: list[Level], mean: Number) -> tuple[tuple[int, Number], ...]:

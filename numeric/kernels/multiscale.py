@@ -6,28 +6,29 @@ centring, its mean and sum of squares, and its first and last few cells.
 """
 
 import itertools
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ...core import Auto
-from ..arithmetic import Arithmetic, Array
+from ..arithmetic import Arithmetic, Array, Number
 from ..auto.levels import LAGS, Level
 from ..auto.reading import read_levels
 from .compiler import helper, minus, reduction
-from .kernel import Block, Kernel, Reading
+from .kernel import Block, Kernel, Reading, Start
 from .vectors import copy, fill
 
 _LEVELS = 50
 # A level takes its cells a segment at a time. Long segments are faster, and only the low levels are busy.
 _SHORTEST_SEGMENT = 32
-_BUSY_LEVELS = 4
+_BUSY_LEVELS = 3
 
 
 class State(NamedTuple):
     """A level's part of `cells` is its last LAGS absorbed cells, and then room for a segment."""
 
     cells: Array
+    place: Start
     waiting: Array
     absorbed: Array
     heads: Array
@@ -43,13 +44,12 @@ class Plan(NamedTuple):
 @helper
 def _step(state: State, plan: Plan, block: Block) -> None:
     finish = len(block.values) == 0
-    copy(block.values, state.cells[LAGS + state.waiting[0] :])
     state.waiting[0] += len(block.values)
     for level in range(_LEVELS):
         room = state.cells[plan.starts[level] : plan.starts[level + 1]]
         count = state.waiting[level]
         if LAGS + count < len(room) and not finish:
-            return
+            break
         if count:
             _absorb(state, level, room[: LAGS + count])
         if count > 1 and level + 1 < _LEVELS:
@@ -59,6 +59,7 @@ def _step(state: State, plan: Plan, block: Block) -> None:
         if not finish:
             copy(room[count:], room)
             state.waiting[level] = 0
+    state.place.filled = state.waiting[0]
 
 
 @helper
@@ -77,7 +78,7 @@ def _absorb(state: State, level: int, cells: Array) -> None:
 
 
 @reduction
-def _tally(cells: Array, differences: Array) -> tuple[Array, Array]:
+def _tally(cells: Array, differences: Array) -> tuple[Number, Number]:
     """Add to the squared differences, and sum the deviations from the first new cell and their squares.
 
     The six lags are written out, so that one pass keeps every sum in a register.
@@ -105,7 +106,7 @@ def _tally(cells: Array, differences: Array) -> tuple[Array, Array]:
 
 
 @reduction
-def _squared_gap(a: Array, b: Array) -> Array:
+def _squared_gap(a: Number, b: Number) -> Number:
     gap = minus(a, b)
     return gap * gap
 
@@ -122,14 +123,17 @@ class MultiscaleKernel(Kernel, serves=(Auto,)):
     def __init__(self, estimator: Auto, arithmetic: Arithmetic) -> None:
         super().__init__(estimator, arithmetic)
         # A segment is at least half of the one below, so the pairs from below fill it exactly.
-        segments = [
-            max(arithmetic.block >> max(level + 1 - _BUSY_LEVELS, 0), _SHORTEST_SEGMENT)
-            for level in range(_LEVELS)
+        # Level 0 takes each block at once, while the next is on its way from memory.
+        lengths = [
+            arithmetic.block,
+            *(2 * arithmetic.block >> max(j - _BUSY_LEVELS, 0) for j in range(1, _LEVELS)),
         ]
+        segments = [max(length, _SHORTEST_SEGMENT) for length in lengths]
         starts = [0, *itertools.accumulate(LAGS + segment for segment in segments)]
         self.plan = Plan(np.array(starts, dtype=np.int64))
         self.state = State(
             cells=arithmetic.zeros(starts[-1]),
+            place=Start.zero(arithmetic),
             waiting=np.zeros(_LEVELS, dtype=np.int64),
             absorbed=np.zeros(_LEVELS, dtype=np.int64),
             heads=arithmetic.zeros(_LEVELS * LAGS),
@@ -137,6 +141,18 @@ class MultiscaleKernel(Kernel, serves=(Auto,)):
             squares=arithmetic.zeros(_LEVELS),
             differences=arithmetic.zeros(_LEVELS * LAGS),
         )
+
+    def inbox(self) -> tuple[Array, Any]:
+        return self.state.cells[LAGS:], self.state.place
+
+    def is_sound(self, blank: Self) -> bool:
+        state, arrived = self.state, self.n
+        for level, room in enumerate(np.diff(self.plan.starts).tolist()):
+            waiting = arrived % (room - LAGS)
+            if (state.waiting[level], state.absorbed[level]) != (waiting, arrived - waiting):
+                return False
+            arrived = (arrived - waiting) // 2
+        return state.place.filled == state.waiting[0] and not arrived
 
     def read(self) -> Reading:
         outline = self._held(next(j for j in range(_LEVELS) if self.n >> j < _SHORTEST_SEGMENT))[LAGS:]

@@ -1,0 +1,20 @@
+"""A view of all of Auto's levels, for the verifier."""
+
+from ...core import BatchMeans
+from ..arithmetic import Number
+from ..kernels.multiscale import MultiscaleKernel
+from ..streams import Stream
+
+
+def level_estimates(running: Stream) -> dict[BatchMeans, Number]:
+    """Every BatchMeans that follows from the levels of a stream of Auto."""
+    with running._arithmetic.context():
+        kernel = running._kernels[0].copy()
+        running._advance_pending([kernel], finish=True)
+        assert isinstance(kernel, MultiscaleKernel)
+        return {
+            BatchMeans(cells * level.width, level.width): level.batch_means(cells, kernel.n, kernel.mean)
+            for level in kernel.levels()
+            for cells in range(1, len(level.products) + 1)
+            if BatchMeans(cells * level.width, level.width).fewest <= kernel.n
+        }

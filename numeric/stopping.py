@@ -1,0 +1,99 @@
+"""A fixed-width stopping rule: draw observations until the confidence interval is narrow enough."""
+
+import dataclasses
+import math
+import numbers
+from typing import Any
+
+from ..core import BadParameter, Estimator, NotEnoughData
+from .auto.diagnosis import TOO_SHORT
+from .observations import PIECE
+from .result import Result
+from .streams import Stream, stream
+from .supply import Supply
+
+# Every look is a chance to stop on an estimate that is low by luck, so looks are spaced by this factor.
+_GROWTH = 1.1
+
+
+def run_until(
+    source: Any,
+    half_width: float,
+    relative: bool = False,
+    level: float = 0.95,
+    *,
+    min_n: int | None = None,
+    max_n: int = 10**8,
+    estimator: Estimator | None = None,
+) -> Result:
+    """Draw from `source`, an iterable of values or of chunks, until the interval is at most ± `half_width`.
+
+    With `relative`, that is a share of |mean|. The rule first looks at `min_n` observations (1,000, or `max_n`
+    if that is less), and then whenever the run has grown by a tenth. It goes on while the estimate is 0 or
+    negative, or Auto finds the run too short. If `max_n` or the end of the source comes first, the result's
+    first warning says so. What is left of the last chunk is not used.
+
+    >>> from tavc import numeric
+    >>> from tavc.core import MM1
+    >>> r = run_until(numeric.simulate_chunks(MM1(0.5), seed=1), half_width=0.05, relative=True)
+    >>> r.half_width() <= 0.05 * r.mean, r.warnings
+    (True, ())
+    """
+    if not (isinstance(half_width, numbers.Real) and 0 < half_width < math.inf):
+        raise BadParameter(f"half_width must be a positive number, not {half_width!r}")
+    if not (isinstance(level, numbers.Real) and 0 < level < 1):
+        raise BadParameter(f"level must be between 0 and 1, such as 0.95, not {level!r}")
+    max_n = _count("max_n", max_n)
+    look = min(1000, max_n) if min_n is None else _count("min_n", min_n)
+    if look > max_n:
+        raise BadParameter(f"min_n = {look} is more than max_n = {max_n}")
+    running, supply = stream(estimator), Supply(source)
+    while True:
+        ended = not _fill(running, supply, look)
+        last = ended or look == max_n
+        try:
+            result = running.result()
+        except NotEnoughData:
+            if last:
+                raise
+        else:
+            target = float(half_width) * (abs(result.mean) if relative else 1)
+            lack = _lack(result, target, level)
+            if not lack and running.n < (min_n or 0):
+                lack = f"min_n is {min_n:,}"
+            if not lack:
+                return result
+            if last:
+                cause, cure = ("the source ended", "Supply more") if ended else ("max_n", "Raise max_n")
+                warning = (
+                    f"The target was not reached after {running.n:,} observations ({cause}): {lack}. {cure}."
+                )
+                return dataclasses.replace(result, warnings=(warning, *result.warnings))
+        look = min(math.ceil(look * _GROWTH), max_n)
+
+
+def _count(name: str, value: Any) -> int:
+    if not (isinstance(value, numbers.Real) and 2 <= value < math.inf and value % 1 == 0):
+        raise BadParameter(f"{name} must be a whole number of at least 2, not {value!r}")
+    return math.floor(value)
+
+
+def _fill(running: Stream, supply: Supply, n: int) -> bool:
+    """Whether the source had enough to bring the stream to n observations."""
+    while running.n < n:
+        wanted = min(n - running.n, PIECE)
+        running.extend(values := supply.take(wanted))
+        if len(values) < wanted:
+            return False
+    return True
+
+
+def _lack(result: Result, target: float, level: float) -> str:
+    """Why the run may not stop here, if it may not."""
+    if result.sigma2 <= 0:
+        return "the estimate of σ² is not positive"
+    if (reached := result.half_width(level)) > target:
+        return f"the half-width is {reached:.3g}, where {target:.3g} was asked for"
+    if any(warning.startswith(TOO_SHORT) for warning in result.warnings):
+        return "the interval is narrow enough, but cannot be trusted yet"
+    return ""
