@@ -10,6 +10,7 @@ from sympy.core.relational import Relational
 
 from ..core import BadParameter
 from .display import Block, Report, Tone, Toned
+from .prover.poles import is_total
 from .prover.problem import Problem, pose, read, read_condition
 from .prover.proof import Proof
 from .prover.search import Search, Sighting
@@ -115,9 +116,9 @@ def _decide(problem: Problem) -> Outcome:
         search.simple(60 if is_proved else 150)
         search.scattered(30 if is_proved else 300)
     if is_proved and not (search.agreements or search.unsettled):
-        from .prover.solver import solve
+        from .prover.solver import Solver
 
-        search.near(filter(None, [solve(sympy.And.make_args(problem.where))]))
+        search.near(filter(None, [Solver().solve([problem.where])]))
     if search.counterexample is not None:
         return _refutation(problem, search.counterexample)
     if not (search.agreements or search.unsettled):
@@ -137,29 +138,9 @@ def _success(problem: Problem, gap: Sighting | None) -> Outcome:
     if gap is not None:
         side = "claimed" if gap.left is None else "derived"
         text += f", wherever both sides have a value (at {_spelled(gap.point)} the {side} side has none)"
-    elif _may_lack_a_value(problem.left) or _may_lack_a_value(problem.right):
+    elif not is_total(problem):
         text += ", wherever both sides have a value"
     return Outcome("proved", f"{text}.")
-
-
-def _may_lack_a_value(expression: Any) -> bool:
-    total = (
-        sympy.floor,
-        sympy.ceiling,
-        sympy.Abs,
-        sympy.sign,
-        sympy.exp,
-        sympy.sin,
-        sympy.cos,
-        sympy.Max,
-        sympy.Min,
-    )
-    if expression.is_Pow:
-        if not (expression.base.is_zero is False or expression.exp.is_nonnegative):
-            return True
-    elif not (expression.is_Atom or isinstance(expression, (sympy.Add, sympy.Mul, *total))):
-        return True
-    return any(map(_may_lack_a_value, expression.args))
 
 
 def _refutation(problem: Problem, seen: Sighting) -> Outcome:

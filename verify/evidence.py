@@ -137,8 +137,7 @@ def limited(inside: Evidence, beyond: str, outside: Evidence) -> Evidence:
 
 def _difference(printed: Any, derived: Any) -> Evidence | None:
     """None if two exact values are equal. Otherwise the end of a sentence that says how they differ."""
-    if isinstance(printed, sympy.MatrixBase) and isinstance(derived, sympy.MatrixBase):
-        printed, derived = printed.tolist(), derived.tolist()
+    printed, derived = _listed(printed), _listed(derived)
     if _is_sequence(printed) and _is_sequence(derived) and len(printed) == len(derived):
         for position, pair in enumerate(zip(printed, derived, strict=True), 1):
             if (inner := _difference(*pair)) is not None:
@@ -154,6 +153,10 @@ def _difference(printed: Any, derived: Any) -> Evidence | None:
         outcome = formula(printed, derived)
         return None if outcome.ok else Evidence(outcome.verdict, f": {_continued(outcome.text)}")
     return Evidence("refuted", f" it gives {_short(printed)}, where the true value is {_short(derived)}.")
+
+
+def _listed(value: Any) -> Any:
+    return value.tolist() if isinstance(value, sympy.MatrixBase) else value
 
 
 def _is_sequence(value: Any) -> bool:
@@ -173,6 +176,6 @@ def _short(value: Any) -> str:
 
 def _continued(sentence: str) -> str:
     """A sentence as it reads after a colon. Symbols and names such as "Eq 8" keep their capitals."""
-    first = sentence.split(" ", 1)[0].rstrip(",:")
+    first = sentence.split(" ", 1)[0].rstrip(",:.")
     is_word = first.isalpha() and first.istitle() and len(first) > 1 and first not in ("Eq", "Step", "Figure")
     return sentence[0].lower() + sentence[1:] if is_word else sentence

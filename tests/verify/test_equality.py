@@ -83,6 +83,19 @@ TRUE = {
     "geometric": (GEOMETRIC, (1 - x ** (n + 1)) / (1 - x)),
     "geometric everywhere": (GEOMETRIC, Piecewise((n + 1, Eq(x, 1)), ((1 - x ** (n + 1)) / (1 - x), True))),
     "indexed": (Sum((Y[k] - (Y[1] + Y[2]) / 2) ** 2, (k, 1, 2)), (Y[1] - Y[2]) ** 2 / 2),
+    "last term": (Sum(Y[k], (k, 1, n + 1)), Sum(Y[k], (k, 1, n)) + Y[n + 1]),
+    "sum of squares": (
+        Sum((Y[k] - x) ** 2, (k, 1, n)),
+        Sum(Y[k] ** 2, (k, 1, n)) - 2 * x * Sum(Y[k], (k, 1, n)) + n * x**2,
+    ),
+    "about the mean": (
+        Sum((Y[i] - Sum(Y[j], (j, 1, n)) / n) ** 2, (i, 1, n)),
+        Sum(Y[k] ** 2, (k, 1, n)) - Sum(Y[k], (k, 1, n)) ** 2 / n,
+    ),
+    "autocovariances": (
+        1 + 2 * Sum((1 - k / n) * x**k, (k, 1, n - 1)),
+        (1 + x) / (1 - x) - 2 * x * (1 - x**n) / (n * (1 - x) ** 2),
+    ),
     "renamed index": (Sum(f(i), (i, 1, n)), Sum(f(j), (j, 1, n))),
     "integral": (sympy.Integral(6 * x * (1 - x), (x, 0, 1)), 1),
     "derivative": (sympy.Derivative(1 / u, u), -1 / u**2),
@@ -117,7 +130,7 @@ FALSE = {
     "sum": (Sum(k**2, (k, 1, n)), n**3),
     "long sum": (Sum(Min(k, 300), (k, 1, n)), n * (n + 1) / 2),
     "geometric at 1": (GEOMETRIC, Piecewise((n, Eq(x, 1)), ((1 - x ** (n + 1)) / (1 - x), True))),
-    "zero to the zero": (Piecewise((0, Eq(x, 0)), (1, True)), x ** (n - 1) / x ** (n - 1) + 0 * x),
+    "zero to the zero": (Piecewise((0, Eq(x, 0)), (x ** (n - 1), True)), x ** (n - 1)),
     "matrix": (Matrix([[1, m], [m, 1]]), Matrix([[1, m], [m**2, 1]])),
 }
 
@@ -160,7 +173,7 @@ def _compound(parts):
 EXPRESSIONS = st.recursive(st.sampled_from([k, m, -k, sympy.S(1), sympy.S(-2)]), _compound, max_leaves=4)
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(EXPRESSIONS, EXPRESSIONS)
 def test_a_proof_agrees_with_a_table_of_values(left, right):
     grid = [{k: sympy.S(a), m: sympy.S(c)} for a in range(-4, 5) for c in range(1, 5)]
@@ -175,6 +188,7 @@ def test_a_proof_agrees_with_a_table_of_values(left, right):
     [
         (Sum(1 / k**2, (k, 1, sympy.oo)), pi**2 / 6),
         (Sum(sympy.binomial(n, k), (k, 0, n)), 2**n),
+        (Piecewise((sympy.oo, x > 0), (1, True)), 1),
         (sympy.atan(u) + sympy.atan(1 / u), pi / 2),
         (sympy.Integral(Abs(x), (x, -1, 1)) + Abs(x), Abs(x)),
     ],

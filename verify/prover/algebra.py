@@ -7,6 +7,8 @@ import sympy
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
+from .branches import branches
+
 MAX_DEGREE = 2_000
 MAX_PRODUCT_TERMS = 2 * 10**7
 MAX_EXPANDED_OPERATIONS = 1_500
@@ -22,8 +24,8 @@ def vanishes(expression: Any) -> bool:
         numerator, kernels = _numerator(expression)
         if numerator.is_zero() or all(kernel.is_Symbol for kernel in kernels):
             return numerator.is_zero()
-        if len(numerator) > MAX_EXPANDED_OPERATIONS:
-            return False
+        if len(numerator) > MAX_EXPANDED_OPERATIONS or any(branches(kernel) for kernel in kernels):
+            return False  # too long for SymPy, or better split into cases first
         # The kernels may be related, as √x is to x, sin to cos, and Γ(x + 1) to Γ(x).
         terms = numerator.to_dict().items()
         rest = sympy.Add(*(int(c) * sympy.Mul(*map(pow, kernels, map(int, powers))) for powers, c in terms))
@@ -76,7 +78,7 @@ def _factors(node: Any) -> list[tuple[Any, int]] | None:
     base, exponent = node.args
     if exponent.is_Integer:
         return [(base, int(exponent))]
-    parts = [term.as_coeff_Mul() for term in sympy.Add.make_args(sympy.expand_mul(exponent))]
+    parts: Any = [term.as_coeff_Mul() for term in sympy.Add.make_args(sympy.expand_mul(exponent))]
     factors = [(base ** (rest / scale.q), scale.p) for scale, rest in parts if scale != 0]
     return None if not factors or any(part == node for part, _ in factors) else factors
 

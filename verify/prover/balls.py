@@ -67,6 +67,12 @@ def bounds(constant: Any) -> tuple[Any, Any]:
     return low / scale, (low + 1) / scale
 
 
+def enclosure(expression: Any, values: dict[Any, Any], bits: int = PRECISIONS[0]) -> Any:
+    """A complex ball that holds the value of an expression, with these constants for its symbols."""
+    with flint.ctx.workprec(bits):
+        return _ball(expression, {symbol: _ball(sympy.S(value), {}) for symbol, value in values.items()})
+
+
 def _decided(answers: Iterator[Any]) -> Iterator[Any]:
     yield from answers
     raise Unknown
@@ -83,13 +89,17 @@ def _real_balls(constant: Any) -> Iterator[Any]:
 def _balls(constant: Any) -> Iterator[Any]:
     """Ever tighter balls about a constant."""
     for bits in PRECISIONS:
-        with flint.ctx.workprec(bits):
-            ball = _ball(constant)
-        if ball.is_finite():
+        if (ball := enclosure(constant, {}, bits)).is_finite():
             yield ball
 
 
-def _ball(constant: Any) -> Any:
+def _ball(constant: Any, known: dict[Any, Any]) -> Any:
+    if constant not in known:
+        known[constant] = _new_ball(constant, known)
+    return known[constant]
+
+
+def _new_ball(constant: Any, known: dict[Any, Any]) -> Any:
     if constant.is_Rational:
         return flint.acb(flint.fmpq(constant.p, constant.q))
     named = {sympy.pi: flint.arb.pi, sympy.E: flint.arb.const_e, sympy.EulerGamma: flint.arb.const_euler}
@@ -98,11 +108,11 @@ def _ball(constant: Any) -> Any:
     if constant is sympy.I:
         return flint.acb(0, 1)
     if constant is sympy.GoldenRatio:
-        return _ball(constant.rewrite(sympy.sqrt))
+        return _ball(constant.rewrite(sympy.sqrt), known)
     name = type(constant).__name__
     if isinstance(constant, sympy.core.function.AppliedUndef) or not constant.args:
         raise Unknown
-    first, *rest = map(_ball, constant.args)
+    first, *rest = (_ball(argument, known) for argument in constant.args)
     if constant.is_Add or constant.is_Mul:
         for ball in rest:
             first = first + ball if constant.is_Add else first * ball

@@ -14,7 +14,7 @@ def is_real(expression: Any) -> bool:
     if expression.is_Pow:
         base, exponent = expression.args
         return is_real(base) and is_real(exponent) and bool(exponent.is_integer or base.is_nonnegative)
-    if isinstance(expression, sympy.Piecewise):
+    if expression.is_Piecewise:
         return all(is_real(value) for value, _ in expression.args)
     closed = (sympy.Add, sympy.Mul, sympy.floor, sympy.ceiling, sympy.Mod, sympy.Max, sympy.Min)
     return isinstance(expression, closed) and all(map(is_real, expression.args))
@@ -23,7 +23,7 @@ def is_real(expression: Any) -> bool:
 def branches(expression: Any) -> Branches | None:
     """The (value, condition) pairs of a function defined by cases. The first true condition decides."""
     zero, one, otherwise = sympy.S.Zero, sympy.S.One, sympy.true
-    if isinstance(expression, sympy.Piecewise):
+    if expression.is_Piecewise:
         return [(value, condition) for value, condition in expression.args]
     if isinstance(expression, sympy.Max | sympy.Min):
         first, rest = expression.args[0], expression.func(*expression.args[1:])
@@ -33,7 +33,7 @@ def branches(expression: Any) -> Branches | None:
         ]
     if isinstance(expression, sympy.KroneckerDelta):
         return [(one, sympy.Eq(*expression.args[:2])), (zero, otherwise)]
-    if isinstance(expression, sympy.Abs | sympy.sign | sympy.Heaviside) and is_real(x := expression.args[0]):
+    if expression.func in (sympy.Abs, sympy.sign, sympy.Heaviside) and is_real(x := expression.args[0]):
         if isinstance(expression, sympy.Abs):
             return [(x, x >= 0), (-x, otherwise)]
         below, at = (-one, zero) if isinstance(expression, sympy.sign) else (zero, expression.args[1])
@@ -47,7 +47,7 @@ def with_floor(expression: Any) -> Any:
         return -sympy.floor(-expression.args[0], evaluate=False)
     if isinstance(expression, sympy.frac):
         return expression.args[0] - sympy.floor(expression.args[0], evaluate=False)
-    if isinstance(expression, sympy.Mod):
+    if expression.func is sympy.Mod:
         dividend, divisor = expression.args
         return dividend - divisor * sympy.floor(dividend / divisor, evaluate=False)
     return None

@@ -6,7 +6,6 @@ from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
-from sympy.core.relational import Relational
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
@@ -18,7 +17,7 @@ MAX_STEPS = 20_000
 MAX_BITS = 200_000
 MAX_ARGUMENT = 2_000  # of functions, such as factorial, that SymPy would work out in full
 
-NOT_NUMBERS = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
+_NOT_NUMBERS = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
 _CHEAP = (sympy.exp, sympy.log, TrigonometricFunction, HyperbolicFunction)
 _SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 
@@ -36,12 +35,12 @@ class Point:
     def __init__(self, values: dict[Any, Any], choose: Callable[[Any], Any]) -> None:
         self.values = dict(values)
         self._choose = choose
-        self._steps = 0
+        self.steps = 0
 
     def holds(self, condition: Any) -> bool:
         if condition in (sympy.true, sympy.false):
             return bool(condition)
-        if isinstance(condition, Relational):
+        if condition.is_Relational:
             return compare(condition.rel_op, self.value(condition.lhs) - self.value(condition.rhs))
         if isinstance(condition, sympy.And | sympy.Or):
             return self._connect(condition.args, deciding=isinstance(condition, sympy.Or))
@@ -50,11 +49,11 @@ class Point:
         raise Unknown
 
     def value(self, expression: Any) -> Any:
-        self._steps += 1
-        if self._steps > MAX_STEPS:
+        self.steps += 1
+        if self.steps > MAX_STEPS:
             raise Unknown
         result = self._value(expression)
-        if not result.is_Rational and result.has(*NOT_NUMBERS):
+        if not result.is_Rational and result.has(*_NOT_NUMBERS):
             raise Undefined
         return result
 
@@ -72,14 +71,14 @@ class Point:
         return not deciding
 
     def _value(self, expression: Any) -> Any:
+        if expression.func is sympy.Indexed:
+            return self._unknown(lambda indices: expression.base[indices], expression.indices)
         if expression.is_Symbol:
             if expression not in self.values:
                 raise Unknown
             return self.values[expression]
-        if expression.is_Atom and not isinstance(expression, sympy.Indexed):
+        if expression.is_Atom:
             return expression
-        if isinstance(expression, sympy.Indexed):
-            return self._unknown(expression.base.__getitem__, expression.indices)
         if isinstance(expression, AppliedUndef):
             return self._unknown(lambda arguments: expression.func(*arguments), expression.args)
         if isinstance(expression, sympy.Sum | sympy.Product):
@@ -116,7 +115,7 @@ class Point:
             raise Undefined
         backward = high < low - 1  # Karr's convention, as in SymPy
         low, high = (high + 1, low - 1) if backward else (low, high)
-        if high - low > MAX_STEPS - self._steps:
+        if high - low > MAX_STEPS - self.steps:
             raise Unknown
         outer, terms = self.values.get(index), []
         try:
@@ -144,7 +143,7 @@ def _apply(expression: Any, arguments: list[Any]) -> Any:
         if not is_cheap and any(abs(number) > MAX_ARGUMENT for number in rationals):
             raise Unknown
     result = expression.func(*arguments)
-    if expression.is_Function and not result.is_Rational and not result.has(*NOT_NUMBERS):
+    if expression.is_Function and not result.is_Rational and not result.has(*_NOT_NUMBERS):
         balls.is_zero(result)  # Unknown at a hidden pole, which a factor of 0 would otherwise wipe out
     return result
 

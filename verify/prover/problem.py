@@ -112,9 +112,9 @@ def _scalar(name: str, value: Any) -> Any:
 
 def _is_plain_calculus(node: Any) -> bool:
     """Whether this is a derivative of a rational function, or a proper integral of a polynomial."""
-    if isinstance(node, sympy.Derivative):
+    if node.func is sympy.Derivative:
         return node.expr.is_rational_function(*node.variables) is True
-    if not isinstance(node, sympy.Integral) or node.has(sympy.oo, -sympy.oo):
+    if node.func is not sympy.Integral or node.has(sympy.oo, -sympy.oo):
         return False
     parts = [node.function, *(end for limit in node.limits for end in limit[1:])]
     return all(len(limit) == 3 for limit in node.limits) and all(

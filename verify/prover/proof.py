@@ -1,5 +1,6 @@
 """A proof by cases. Each step keeps the value of both sides at every point where they have one."""
 
+import functools
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -9,7 +10,6 @@ import sympy
 from . import sums
 from .algebra import vanishes
 from .branches import branches, with_floor
-from .points import NOT_NUMBERS
 from .problem import Problem
 
 MAX_CASES = 1_500
@@ -26,41 +26,46 @@ class Proof:
 
     def __init__(self, problem: Problem) -> None:
         self.hints: list[dict[Any, Any]] = []
-        self.used_solver = False
         self._relation = problem.relation
         self._cases_left = MAX_CASES
         stated = _sealed(sympy.Tuple(problem.left, problem.right, problem.where))
+        # As floors, remainders escape SymPy's own rewriting of them.
+        stated = stated.replace(lambda node: isinstance(node, sympy.Mod), with_floor)
         left, right, where = sums.with_own_indices(stated)
         self.holds = self._prove(sympy.Tuple(left, right), tuple(sympy.And.make_args(where)))
 
-    def _prove(self, sides: Any, facts: Facts) -> bool:
+    def _prove(self, sides: Any, facts: Facts, is_new: bool = False) -> bool:
         self._cases_left -= 1
         if self._cases_left < 0 or len(self.hints) >= MAX_HINTS:
             return False
-        if any(side in NOT_NUMBERS for side in sides):
+        if any(side in (sympy.nan, sympy.zoo) for side in sides):
             return True  # a side has no value in this case, so nothing is claimed of it
         sides = sums.closed(sides)
         difference = sides[0] - sides[1]
         if self._relation(0, 0) and vanishes(difference):
             return True
+        if is_new and self.solver.solve(facts) is None:
+            return True  # the case cannot arise
         for split in (self._equation, self._branches, self._residues, self._floor, self._sum):
             if (cases := split(difference, facts)) is not None:
                 # Every case is tried, since a later one may give the hint that refutes.
-                results = [self._prove(sides.xreplace(change), known) for change, known in cases]
+                results = [
+                    self._prove(sides.xreplace(change), known, known != facts) for change, known in cases
+                ]
                 return all(results)
         denial = self._relation(difference, 0, evaluate=False).negated
-        hint = self._solve((*facts, denial), defined=difference)
+        hint = self.solver.solve((*facts, denial), defined=difference)
         self.hints += [] if hint is None else [hint]
         return hint is None
 
-    def _solve(self, facts: Facts, defined: Any = None) -> dict[Any, Any] | None:
-        from .solver import solve  # most identities need no solver, and it is slow to load
+    @functools.cached_property
+    def solver(self) -> Any:
+        from .solver import Solver  # most identities need none, and it is slow to load
 
-        self.used_solver = True
-        return solve(facts, defined)
+        return Solver()
 
     def _equation(self, difference: Any, facts: Facts) -> list[Case] | None:
-        """Use a known equation to remove a symbol. Only the first to define a symbol is used, so this ends."""
+        """Use a known equation to remove a symbol."""
         for symbol, value in definitions(facts).items():
             if symbol in difference.free_symbols:
                 return [({symbol: value}, facts)]
@@ -71,15 +76,13 @@ class Proof:
             if (pieces := branches(node)) is not None:
                 cases = []
                 for value, condition in pieces:
-                    known = (*facts, *sympy.And.make_args(condition))
-                    if self._solve(known) is not None:
-                        cases.append(({node: value}, known))
+                    cases.append(({node: value}, (*facts, *sympy.And.make_args(condition))))
                     facts = (*facts, *sympy.And.make_args(sympy.Not(condition)))
                 return cases
         return None
 
     def _residues(self, difference: Any, facts: Facts) -> list[Case] | None:
-        """Take an integer by its remainder, which removes ⌊n/3⌋ or (−1)ⁿ."""
+        """Take a number by its remainder, which removes ⌊n/3⌋ or (−1)ⁿ."""
         for node in _outermost_first(difference):
             if (rewritten := with_floor(node)) is not None:
                 return [({node: rewritten}, facts)]
@@ -90,20 +93,28 @@ class Proof:
             plain = (-1) ** argument if is_sign else sympy.floor(argument)
             if argument != node.args[-1] or (plain != node and not plain.has(sympy.floor, sympy.ceiling)):
                 return [({node: plain}, facts)]
-            terms = [term.as_coeff_Mul() for term in sympy.Add.make_args(argument / (2 if is_sign else 1))]
+            terms: Any = [
+                term.as_coeff_Mul() for term in sympy.Add.make_args(argument / (2 if is_sign else 1))
+            ]
             for symbol in sorted(argument.free_symbols, key=sympy.default_sort_key):
                 modulus = math.lcm(*(scale.q for scale, rest in terms if rest.has(symbol)))
                 if symbol.is_integer and 1 < modulus <= MAX_RESIDUES and argument.is_polynomial():
                     quotient = sympy.Dummy(integer=True)
                     values = [modulus * quotient + remainder for remainder in range(modulus)]
                     return [({symbol: v}, (*facts, sympy.Eq(symbol, v, evaluate=False))) for v in values]
+                if symbol.is_real and not (symbol.is_integer or symbol.is_Dummy or is_sign):
+                    rest = sympy.Dummy(nonnegative=True)
+                    value = modulus * sympy.Dummy(integer=True) + rest
+                    return [
+                        ({symbol: value}, (*facts, sympy.Eq(symbol, value, evaluate=False), rest < modulus))
+                    ]
         return None
 
     def _floor(self, difference: Any, facts: Facts) -> list[Case] | None:
         """Replace a floor that the facts fix, such as ⌊p/m⌋ for 0 ≤ p < m."""
         for node in _outermost_first(difference):
             for value in map(sympy.Integer, (0, -1, 1) if isinstance(node, sympy.floor) else ()):
-                if self._solve((*facts, sympy.Ne(node, value, evaluate=False)), defined=node) is None:
+                if self.solver.solve((*facts, sympy.Ne(node, value, evaluate=False)), defined=node) is None:
                     return [({node: value}, facts)]
         return None
 
@@ -117,7 +128,7 @@ class Proof:
             for power in sorted(partial.atoms(sympy.Pow), key=sympy.default_sort_key):
                 pole = sympy.Eq(power.base, 0)
                 regular = sympy.And(power.exp >= 0) if power.exp.is_real else sympy.false
-                if self._solve((*facts, *steps, pole, ~regular)) is None:
+                if self.solver.solve((*facts, *steps, pole, ~regular)) is None:
                     continue
                 if power.base.has(index) or pole in facts or ~pole in facts:
                     break
@@ -131,7 +142,7 @@ def definitions(facts: Facts) -> dict[Any, Any]:
     """Symbols that the equations among the facts give in terms of the other symbols."""
     found: dict[Any, Any] = {}
     for fact in facts:
-        if not isinstance(fact, sympy.Eq) or fact.has(sympy.Sum, sympy.Product, sympy.Piecewise):
+        if fact.func is not sympy.Eq or fact.has(sympy.Sum, sympy.Product, sympy.Piecewise):
             continue
         gap = (fact.lhs - fact.rhs).xreplace(found)
         # A symbol is preferred to a quotient that was brought in for it, which would undo that step.

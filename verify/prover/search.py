@@ -15,6 +15,7 @@ from .problem import Problem
 from .proof import definitions
 
 MAX_LANDMARKS = 40
+MAX_STEPS = 60_000  # of evaluation, in each round of the search
 
 _HALF = sympy.S.Half
 _SIMPLE = (1, 2, 3, 0, -1, _HALF, 4, -2, 5, -_HALF, 3 * _HALF, sympy.I, 7, -3, sympy.sqrt(2), sympy.pi)
@@ -92,13 +93,15 @@ class Search:
             return None
 
     def _try_all(self, points: Iterable[dict[Any, Any] | None]) -> None:
+        steps = 0
         for values in points:
-            if self.counterexample is not None:
+            if self.counterexample is not None or steps > MAX_STEPS:
                 return
             if values is not None and (key := tuple(values.items())) not in self._tried:
                 point = Point(values, self._choose)
                 if self._is_inside(point):
                     self._look(point)
+                steps += point.steps
                 self._tried |= {key} if len(point.values) == len(values) else set()
 
     def _is_inside(self, point: Point) -> bool:

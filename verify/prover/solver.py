@@ -7,11 +7,11 @@ while a solution is only a hint.
 import functools
 import operator
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import sympy
 import z3
-from sympy.core.relational import Relational
 
 from . import balls
 from .branches import branches, is_real, with_floor
@@ -19,39 +19,60 @@ from .branches import branches, is_real, with_floor
 # The effort is counted in Z3's own steps, so that a verdict does not depend on the machine's speed.
 MAX_EFFORT = 400_000
 BACKSTOP_MILLISECONDS = 10_000
+MAX_QUESTIONS = 1_000
+MAX_FAILURES = 20
 MAX_POWER = 64
+
+# Whether each attempt knows which numbers are whole. Z3 decides more over the reals, and what is impossible
+# there is impossible for integers too. Over the integers its success varies with its seed.
+_ATTEMPTS = (True, False, True, True)
 
 _OPERATORS = {"==": operator.eq, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _SIGNS = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<=", "zero": "=="}
 
 
-def solve(conditions: Sequence[Any], defined: Any = None) -> dict[Any, Any] | None:
-    """None if the conditions are impossible. Otherwise a guess, perhaps empty, at values that meet them.
+class Solver:
+    """The questions of one proof. After too many, or too many hard ones, it stops answering."""
 
-    `defined` is an expression without cases that is known to have a value, so that its divisors are not 0.
-    """
-    for integers in (True, False):  # Z3 decides more over the reals, and what is impossible there stays so
-        translation = _Translation(integers)
-        if defined is not None:
-            translation.term(defined)
-            translation.axioms += [z3.Implies(real, value != 0) for value, real in translation.divisors]
-        stated = [translation.condition(condition) for condition in conditions]
-        solver = z3.Solver(ctx=translation.context)
-        solver.set(rlimit=MAX_EFFORT, timeout=BACKSTOP_MILLISECONDS, ctrl_c=False)
-        solver.add(*stated, *translation.axioms)
-        answer = solver.check()
-        if answer == z3.unsat:
-            return None
-        if answer == z3.sat:
-            return translation.values(solver.model())
-    return {}
+    def __init__(self) -> None:
+        self._context = z3.Context()
+        self._questions_left, self._failures_left = MAX_QUESTIONS, MAX_FAILURES
+
+    def solve(self, conditions: Sequence[Any], defined: Any = None) -> dict[Any, Any] | None:
+        """None if the conditions are impossible. Otherwise a guess, perhaps empty, at values that meet them.
+
+        `defined` is an expression without cases that is known to have a value, so its divisors are not 0.
+        """
+        self._questions_left -= 1
+        guess = {}
+        for seed, integers in enumerate(_ATTEMPTS):
+            if min(self._questions_left, self._failures_left) < 0:
+                break
+            translation = _Translation(self._context, integers)
+            if defined is not None:
+                translation.term(defined)
+                translation.axioms += [z3.Implies(real, value != 0) for value, real in translation.divisors]
+            stated = [translation.condition(condition) for condition in conditions]
+            solver = z3.Solver(ctx=self._context)
+            solver.set(rlimit=MAX_EFFORT, timeout=BACKSTOP_MILLISECONDS, ctrl_c=False, random_seed=seed)
+            solver.add(*stated, *translation.axioms)
+            answer = solver.check()
+            if answer == z3.unsat:
+                return None
+            if answer == z3.sat:
+                guess = translation.values(solver.model())
+                if integers:
+                    break
+            else:
+                self._failures_left -= 1
+        return guess
 
 
 class _Translation:
     """A term becomes a pair: a real value, and a flag that is set if the term is surely that real number."""
 
-    def __init__(self, integers: bool) -> None:
-        self.context: Any = z3.Context()
+    def __init__(self, context: Any, integers: bool) -> None:
+        self.context = context
         self.axioms: list[Any] = []
         self.divisors: list[tuple[Any, Any]] = []
         self._integers = integers
@@ -62,8 +83,12 @@ class _Translation:
         found = {
             s: model.eval(pair[0], True) for s, pair in self._known.items() if isinstance(s, sympy.Symbol)
         }
-        exact = {symbol: value for symbol, value in found.items() if z3.is_rational_value(value)}
-        return {symbol: sympy.Rational(value.as_fraction()) for symbol, value in exact.items()}
+        exact = {
+            symbol: value
+            for symbol, value in found.items()
+            if z3.is_rational_value(value) or z3.is_int_value(value)
+        }
+        return {symbol: sympy.Rational(Fraction(value.as_string())) for symbol, value in exact.items()}
 
     def condition(self, condition: Any) -> Any:
         if condition in (sympy.true, sympy.false):
@@ -78,7 +103,7 @@ class _Translation:
         key = ("condition", condition)
         if key not in self._known:
             self._known[key] = z3.FreshBool(ctx=self.context)
-            if isinstance(condition, Relational):
+            if condition.is_Relational:
                 (left, right), real = self._terms(condition.args)
                 self.axioms.append(
                     z3.Implies(real, self._known[key] == _OPERATORS[condition.rel_op](left, right))
@@ -95,14 +120,16 @@ class _Translation:
         return list(values), z3.And(*flags)
 
     def _translate(self, expression: Any) -> tuple[Any, Any]:
+        if expression.is_Integer and self._integers:
+            return z3.IntVal(str(expression), self.context), self._true
         if expression.is_Rational:
             return z3.RealVal(f"{expression.p}/{expression.q}", self.context), self._true
         if expression.is_Add or expression.is_Mul:
             values, real = self._terms(expression.args)
-            return (z3.Sum if expression.is_Add else z3.Product)(*values), real
-        if expression.is_Pow and expression.exp.is_Rational:
-            if max(abs(expression.exp.p), expression.exp.q) <= MAX_POWER:
-                return self._power(*expression.args)
+            return functools.reduce(operator.add if expression.is_Add else operator.mul, values), real
+        exponent: Any = expression.exp if expression.is_Pow else sympy.nan
+        if exponent.is_Rational and max(abs(exponent.p), exponent.q) <= MAX_POWER:
+            return self._power(*expression.args)
         if (cases := branches(expression)) is not None:
             value, real = self._fresh(False), self._true
             for branch, condition in reversed(cases):
@@ -112,10 +139,19 @@ class _Translation:
         if (rewritten := with_floor(expression)) is not None:
             return self.term(rewritten)
         if isinstance(expression, sympy.floor):
-            (value, real), whole = self.term(expression.args[0]), self._fresh(True)
-            self.axioms += [whole <= value, value < whole + 1]
-            return whole, real
+            return self._floor(expression.args[0])
         return self._unknown(expression)
+
+    def _floor(self, argument: Any) -> tuple[Any, Any]:
+        """Z3 does far better with q·d ≤ a < q·d + d than with a quotient."""
+        top, bottom = argument.as_numer_denom()
+        if not bottom.is_positive:
+            top, bottom = argument, sympy.S.One
+        ((dividend, divisor), real), whole = self._terms([top, bottom]), self._fresh(True)
+        self.axioms.append(
+            z3.Implies(real, z3.And(whole * divisor <= dividend, dividend < whole * divisor + divisor))
+        )
+        return whole, real
 
     def _power(self, base: Any, exponent: Any) -> tuple[Any, Any]:
         value, real = self.term(base)
@@ -151,7 +187,7 @@ class _Translation:
 
     def _fresh(self, whole: bool) -> Any:
         if whole and self._integers:
-            return z3.ToReal(z3.FreshInt(ctx=self.context))
+            return z3.FreshInt(ctx=self.context)
         return z3.FreshReal(ctx=self.context)
 
 

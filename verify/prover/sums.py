@@ -1,6 +1,7 @@
 """Closed forms of sums, each either a theorem or a guess that is then proved by induction."""
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import sympy
@@ -20,17 +21,26 @@ def _index(height: int) -> Any:
 
 def with_own_indices(expression: Any) -> Any:
     """Rename every index, so that no substitution can capture one, and like sums look alike."""
+    return _renamed(_renamed(expression, lambda _: sympy.Dummy(integer=True)), _index)
+
+
+def _renamed(expression: Any, name: Callable[[int], Any]) -> Any:
+    """Name each index by how many sums lie inside it."""
 
     def rename(whole: Any) -> Any:
         term, limits = whole.function, []
         height = sum(len(inner.limits) for inner in sympy.Tuple(*whole.args).atoms(sympy.Sum, sympy.Product))
         for offset, (index, low, high) in enumerate(whole.limits):
-            own = {index: _index(height + offset)}
+            own = {index: name(height + offset)}
             term = term.xreplace(own)
             limits = [*(limit.xreplace(own) for limit in limits), sympy.Tuple(own[index], low, high)]
         return whole.func(term, *limits)
 
-    return expression.replace(lambda node: isinstance(node, sympy.Sum | sympy.Product), rename)
+    return expression.replace(_is_repeated, rename)
+
+
+def _is_repeated(node: Any) -> bool:
+    return isinstance(node, sympy.Sum | sympy.Product)
 
 
 def closed(expression: Any) -> Any:
@@ -42,7 +52,7 @@ def closed(expression: Any) -> Any:
             term = _written_out(whole.func, term, *limit)
         return term
 
-    return expression.replace(lambda node: isinstance(node, sympy.Sum | sympy.Product), close)
+    return with_own_indices(expression.replace(_is_repeated, close))
 
 
 def partial_sums(whole: Any) -> Any:
@@ -51,7 +61,7 @@ def partial_sums(whole: Any) -> Any:
         return None
     index, low, _ = whole.limits[0]
     end = sympy.Dummy(integer=True)
-    guess = sympy.summation(whole.function, (index, low, end)).xreplace({end: index})
+    guess: Any = sympy.summation(whole.function, (index, low, end)).xreplace({end: index})
     guess = guess.replace(lambda node: isinstance(node, sympy.Piecewise), lambda node: node.args[-1].expr)
     if not _is_arithmetic(guess):
         return None
@@ -71,9 +81,25 @@ def _written_out(kind: Any, term: Any, index: Any, low: Any, high: Any) -> Any:
         return combine(*(term.xreplace({index: low + step}) for step in range(count)))
     if kind is sympy.Sum and not count.has(sympy.oo, -sympy.oo, sympy.nan):
         total = _piecewise_sum(term, index, low, high)
-        if total is not None:
-            return total
+        return _in_parts(term, index, low, high) if total is None else total
     return kind(term, (index, low, high))
+
+
+def _in_parts(term: Any, index: Any, low: Any, high: Any) -> Any:
+    """A sum that stays open, in a standard shape: by linearity, and with its last few terms written out."""
+    extra, end = high.as_coeff_Add()
+    if extra.is_Integer and 0 < extra <= MAX_TERMS and (end - low + 1).is_nonnegative:
+        return _in_parts(term, index, low, end) + _written_out(sympy.Sum, term, index, end + 1, high)
+    if term.has(sympy.Piecewise):
+        return sympy.Sum(term, (index, low, high))
+    expanded = term.expand(power_base=False, log=False, basic=False)
+    parts = (part.as_independent(index, as_Add=False) for part in sympy.Add.make_args(expanded))
+    return sympy.Add(
+        *(
+            factor * (sympy.Sum(rest, (index, low, high)) if rest.has(index) else rest * (high - low + 1))
+            for factor, rest in parts
+        )
+    )
 
 
 def _piecewise_sum(term: Any, index: Any, low: Any, high: Any) -> Any:
@@ -98,9 +124,9 @@ def _piecewise_sum(term: Any, index: Any, low: Any, high: Any) -> Any:
         gap = sympy.expand(test.lhs - test.rhs)
         slope = gap.coeff(index)
         root = sympy.expand(index - gap * slope)
-        if slope in (1, -1) and root.is_integer and root.free_symbols <= term.free_symbols - {index}:
-            if not root.has(sympy.Piecewise):
-                return _split_at(root, test, slope, term, index, low, high)
+        is_fixed = root.free_symbols <= term.free_symbols - {index} and not root.has(sympy.Piecewise)
+        if slope in (1, -1) and root.is_integer and is_fixed:
+            return _split_at(root, test, slope, term, index, low, high)
     return None
 
 

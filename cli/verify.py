@@ -1,0 +1,67 @@
+"""`tavc verify`: the audit of the papers' claims, and of every stream against its exact form."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any
+
+import typer
+
+from ..verify.display import Block, Report, Table, Toned
+
+
+def run(
+    paper: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Audit one paper, such as yeh2000, and no streams.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    full: Annotated[
+        bool, typer.Option("--full", help="Run the simulations at the papers' own sizes. It takes minutes.")
+    ] = False,
+) -> None:
+    """Test the papers' claims, and every stream against its exact form. Exit with 1 if any fails."""
+    from rich.console import Console
+
+    from .. import verify
+
+    console = Console(stderr=True)
+    if console.is_terminal:
+        console.print("Testing the claims…", style="dim")
+    audit = verify.claims(paper, full=full)
+    if not as_json:
+        audit.show()
+    streams = verify.streams(full=full) if paper is None else []
+    if as_json:
+        print(json.dumps(_document(audit, streams), indent=2, allow_nan=False))
+    elif paper is None:
+        _Streams(streams).show()
+    if not (audit.ok and all(check.ok for check in streams)):
+        raise typer.Exit(1)
+
+
+def _document(audit: Sequence[Any], streams: Sequence[Any]) -> dict[str, Any]:
+    fields = ("id", "paper", "verdict", "evidence", "statement", "note", "recorded", "ok")
+    return {
+        "claims": [{field: getattr(finding, field) for field in fields} for finding in audit],
+        "streams": [
+            {"estimator": repr(c.estimator), "ok": bool(c.ok), "evidence": c.evidence} for c in streams
+        ],
+    }
+
+
+class _Streams(Report):
+    def __init__(self, checks: Sequence[Any]) -> None:
+        self._checks = checks
+
+    def blocks(self) -> Iterator[Block]:
+        marks = {True: Toned("ok", "good"), False: Toned("FAILED", "bad")}
+        rows = [[repr(c.estimator), marks[bool(c.ok)], Toned(c.evidence, "faint")] for c in self._checks]
+        yield ""
+        yield Table(["stream", "verdict", "evidence"], rows, title="Our streams", unbroken=["verdict"])
+        yield ""
+        failed = [repr(check.estimator) for check in self._checks if not check.ok]
+        summary = f"{len(rows)} streams: {len(rows) - len(failed)} ok"
+        yield (
+            Toned(f"{summary}, {len(failed)} FAILED ({', '.join(failed)}).", "bad")
+            if failed
+            else Toned(f"{summary}.", "good")
+        )

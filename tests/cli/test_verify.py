@@ -1,0 +1,57 @@
+import json
+from types import SimpleNamespace
+
+import pytest
+
+from tavc import verify
+from tavc.core import OBM
+from tavc.verify import papers
+from tavc.verify.papers.compact_dpbm import estimator
+
+PAPER = "compact-dpbm"
+
+
+def test_json_for_one_paper(tavc):
+    run = tavc("verify", "--paper", PAPER, "--json")
+    document = json.loads(run.out)
+    assert (run.status, run.err, document["streams"]) == (0, "", [])
+    assert all(claim["paper"] == PAPER and claim["evidence"] for claim in document["claims"])
+    assert {claim["id"]: claim["verdict"] for claim in document["claims"]}[
+        f"{PAPER}/step2.2.2"
+    ] == "corrected"
+
+
+def test_a_changed_formula_fails_the_run(tavc, monkeypatch):
+    monkeypatch.setitem(estimator.SHIFTS, "B", 1)
+    run = tavc("verify", "--paper", PAPER)
+    assert run.status == 1
+    assert f"{PAPER}/eq6" in run.out.splitlines()[-1] and "FAILED" in run.out.splitlines()[-1]
+
+
+def test_a_claim_that_raises_fails_the_run_without_a_traceback(tavc, monkeypatch):
+    monkeypatch.delitem(estimator.SHIFTS, "B")
+    run = tavc("verify", "--paper", PAPER, "--json")
+    assert (run.status, run.err) == (1, "")
+    assert any("raised KeyError" in claim["evidence"] for claim in json.loads(run.out)["claims"])
+
+
+@pytest.mark.parametrize("ok", [True, False])
+def test_streams_follow_the_claims_and_count_too(tavc, monkeypatch, ok):
+    def streams(full):
+        return [SimpleNamespace(estimator=OBM(4), ok=ok, evidence=f"[full is {full}]")]
+
+    monkeypatch.setattr(papers, "names", lambda: [PAPER])
+    monkeypatch.setattr(verify, "streams", streams)
+    text, document = tavc("verify", "--full"), tavc("verify", "--json")
+    assert text.status == document.status == (0 if ok else 1)
+    assert text.out.index(f"{PAPER}/eq1") < text.out.index("[full is True]")
+    assert json.loads(document.out)["streams"] == [
+        {"estimator": "OBM(4)", "ok": ok, "evidence": "[full is False]"}
+    ]
+
+
+@pytest.mark.parametrize("name", ["yeh", "", "_batching", "../audit"])
+def test_an_unknown_paper_is_one_line_that_lists_the_papers(tavc, name):
+    run = tavc("verify", "--paper", name)
+    assert (run.status, run.out, run.err.count("\n")) == (2, "", 1)
+    assert "yeh2000" in run.err

@@ -1,0 +1,88 @@
+"""The estimators of §2.1 and §4.1, as functions of the data."""
+
+from functools import partial
+from typing import Any
+
+import sympy
+
+from .... import symbolic
+from ....core import DBM, IID, NBM, PartialBatch
+from ....core.parameters import symbol
+from ....numeric.published.yeh2000 import dbm
+from ....symbolic import b, m, p
+from ...claim import claim
+from ...evidence import Evidence, cases, identity, together
+from .._batching import observations, same_forms
+
+_WHOLE_BATCHES = [(size, count) for size in (1, 2, 3) for count in (2, 3, 4)]
+_DYNAMIC = [(k, n) for k in (2, 3) for n in (3, 5, 8, 9, 11, 14)]
+_DYNAMIC_SCOPE = "the cells of Steps 1–5 at k = 2, 3 and n = 3, 5, 8, 9, 11, 14"
+
+
+def batch_mean(y: Any, i: int, m: int) -> Any:
+    """Eq 2."""
+    return sum(y[(i - 1) * m + k - 1] for k in range(1, m + 1)) / m
+
+
+def nonoverlapping(y: Any, m: int) -> Any:
+    """n times Eq 1."""
+    n, b = len(y), len(y) // m
+    return m * sum((batch_mean(y, i, m) - sum(y) / n) ** 2 for i in range(1, b + 1)) / (b - 1)
+
+
+@claim("eq1", "For n = bm, Eq 1 is the nonoverlapping batch-means estimator, NBM(m)/n.", "checked")
+def eq1() -> Evidence:
+    rows = ((partial(nonoverlapping, m=m), NBM(m), b * m) for m, b in _WHOLE_BATCHES)
+    return same_forms("m = 1…3 and b = 2…4", rows)
+
+
+@claim(
+    "eq2", "The batches of Eq 2 share out the n = bm observations, so their means average to Ȳ.", "checked"
+)
+def eq2() -> Evidence:
+    def row(m: int, b: int) -> tuple[str, Any, Any]:
+        y = sympy.symbols(f"y:{b * m}")
+        return f"m = {m}, b = {b}", sum(batch_mean(y, i, m) for i in range(1, b + 1)) / b, sum(y) / (b * m)
+
+    return cases("symbolic data, for m = 1…3 and b = 2…4", (row(*sizes) for sizes in _WHOLE_BATCHES))
+
+
+@claim("eq3", "Eq 1 is a quadratic form ΣΣq(i, j)·Yᵢ·Yⱼ with constant coefficients.", "checked")
+def eq3() -> Evidence:
+    def row(m: int, b: int) -> tuple[str, Any, Any]:
+        y = sympy.Matrix(sympy.symbols(f"y:{b * m}"))
+        form = y.dot(symbolic.quadratic_form(NBM(m), b * m) * y)
+        return f"m = {m}, b = {b}", sympy.expand(form), sympy.expand(nonoverlapping(y.flat(), m))
+
+    return cases("symbolic data, for m = 1…3 and b = 2, 3", (row(m, b) for m, b in _WHOLE_BATCHES if b < 4))
+
+
+@claim(
+    "eq8",
+    "The truncated estimator TBM is DBM(k, w=None)/n: batch means on the b full batches.",
+    "checked",
+    note="The text after it has Ȳ of km observations, for bm.",
+)
+def eq8() -> Evidence:
+    return same_forms(_DYNAMIC_SCOPE, ((partial(dbm, k=k, w=None), DBM(k, None), n) for k, n in _DYNAMIC))
+
+
+@claim("eq10", "The partial-batch estimator PBM is DBM(k, w)/n. At p = m it is Eq 8, for every w.", "checked")
+def eq10() -> Evidence:
+    weights = (0, sympy.S.Half, 1, 2)
+    rows = ((partial(dbm, k=k, w=w), DBM(k, w), n) for w in weights for k, n in _DYNAMIC)
+    y = observations(24)
+    return together(
+        same_forms(f"w = 0, 1/2, 1, 2, on {_DYNAMIC_SCOPE}", rows),
+        cases("p = m, at k = 2 and n = 24", ((f"w = {w}", dbm(y, 2, w), dbm(y, 2, None)) for w in weights)),
+    )
+
+
+@claim("sec4.2", "For i.i.d. data TBM is unbiased, and so is PBM for every w.")
+def unbiased() -> Evidence:
+    variance = sympy.Symbol("R0", positive=True)
+    process, n = IID(variance, kurtosis=symbol("kappa")), b * m + p
+    return together(
+        identity(variance, symbolic.mean(NBM(m), n, process), [b >= 2, p < m], "TBM"),
+        identity(variance, symbolic.mean(PartialBatch(m, symbol("w")), n, process), p < m, "PBM"),
+    )
