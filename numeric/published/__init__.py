@@ -13,6 +13,8 @@ Fraction(5, 1)
 """
 
 from .area import area_cosine, area_polynomial
+from .chih2019 import dobm
+from .compact_dpbm import dpbm
 from .cvm import cvm_polynomial
 from .fourier import spectral_fft
 from .means import sum_1, sum_2
@@ -21,11 +23,15 @@ from .overlapping import obm_one_pass, obm_textbook, obm_two_pass
 from .regenerative import regenerative_one_pass, regenerative_two_pass
 from .spectral import partial_sum_one_pass, partial_sum_two_pass, spectral_two_pass
 from .variances import var_1, var_2, var_textbook
+from .yeh2000 import dbm
 
 __all__ = [
     "area_cosine",
     "area_polynomial",
     "cvm_polynomial",
+    "dbm",
+    "dobm",
+    "dpbm",
     "nbm_one_pass",
     "nbm_textbook",
     "nbm_two_pass",

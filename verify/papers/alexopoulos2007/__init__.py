@@ -1,0 +1,3 @@
+"""Alexopoulos, Argon, Goldsman, Steiger, Tokol & Wilson (2007), online supplement to Efficient computation of
+overlapping variance estimators for simulation, INFORMS Journal on Computing.
+"""

@@ -1,0 +1,110 @@
+"""§1–2: the limit theorem, the budget, sample means and sums of squares."""
+
+from functools import cache
+from typing import Any
+
+import sympy
+
+from .... import symbolic
+from ....core import AR1, MA1, SampleVariance
+from ....core.parameters import symbol
+from ....numeric import published
+from ....numeric.published.means import add_up, follow_mean
+from ....symbolic import i, n
+from ...claim import claim
+from ...efficiency import budget_factor
+from ...evidence import Evidence, cases, identity, together
+from .._procedures import computes
+from ._totals import total
+
+L, new, T = sympy.symbols("L L_new T", real=True)
+q = sympy.Symbol("q", integer=True, positive=True)
+
+_PROCESSES = (AR1(0.9), AR1(-0.5), MA1(symbol("theta")))
+_SCOPE = "AR1(0.9), AR1(-0.5) and every MA1"
+
+
+def _limit_in_n(expression: Any) -> Any:
+    return sympy.limit_seq(sympy.expand(expression), n)
+
+
+@cache
+def _limiting_variance(process: Any) -> Any:
+    return _limit_in_n(symbolic.variance_of_mean(process, n))
+
+
+@claim("eq1", "The variance of √n·(α(n) − α) tends to σ², the sum of the covariances at all lags.", "checked")
+def limiting_variance() -> Evidence:
+    def row(process: Any) -> tuple[str, Any, Any]:
+        # SymPy does not sum a Piecewise to infinity. From lag 2 on, each process has one formula.
+        tail: Any = sympy.summation(symbolic.autocovariance(process, q + 1), (q, 1, sympy.oo))
+        lags = symbolic.autocovariance(process, 1) + tail
+        summed = symbolic.autocovariance(process, 0) + 2 * lags
+        return repr(process), summed, _limiting_variance(process)
+
+    return cases(f"{_SCOPE}, whose means are normal at every n", map(row, _PROCESSES))
+
+
+@claim(
+    "budget", "On a budget of c, the error of the mean times √c has the limiting scale √(s + v)·σ.", "checked"
+)
+def budget() -> Evidence:
+    s, v, spare = sympy.symbols("s v u", positive=True)
+    c = (s + v) * (n + spare)  # with 0 ≤ u < 1, this buys just n observations
+
+    def row(process: Any) -> tuple[str, Any, Any]:
+        derived = _limit_in_n(c / n) * _limiting_variance(process)
+        return repr(process), budget_factor(s, v) ** 2 * symbolic.tavc(process), derived
+
+    return cases(f"all s and v, with {_SCOPE}", map(row, _PROCESSES))
+
+
+@claim("sum.1", "Procedure sum.1 returns the mean (Eq 2).")
+def first_sum() -> Evidence:
+    count, running = add_up.source(i, T, [new], None)
+    return together(
+        identity(published.sum_1([L]), L, what="One value"),
+        identity(running / count, (T + new) / (i + 1), what="The step from i values with the sum T"),
+    )
+
+
+@claim("sum.2", "Procedure sum.2 returns the mean (Eq 2).")
+def second_sum() -> Evidence:
+    _, mean = follow_mean.source(i, T / i, [new], lambda count: count)
+    return together(
+        identity(published.sum_2([L]), L, what="One value"),
+        identity(mean, (T + new) / (i + 1), what="The step from i values with the sum T"),
+    )
+
+
+def _sum_of_squares(procedure: Any) -> Evidence:
+    sizes = [(SampleVariance(), size) for size in range(2, 9)]
+    return computes("q = 2…8", lambda y, _: procedure(y) / (len(y) - 1), sizes)
+
+
+@claim("var.1", "Procedure var.1 returns S, the sum of squared deviations (Eq 3).", "checked")
+def two_pass() -> Evidence:
+    return _sum_of_squares(published.var_1)
+
+
+@claim("var.2", "Procedure var.2 returns S in one pass.", "checked")
+def one_pass() -> Evidence:
+    return _sum_of_squares(published.var_2)
+
+
+@claim("var-textbook", "The textbook algorithm returns S in exact arithmetic.", "checked")
+def textbook() -> Evidence:
+    return _sum_of_squares(published.var_textbook)
+
+
+@claim("eq4", "Σ(Lᵢ − L̄)² = ΣLᵢ² − (ΣLᵢ)²/q.")
+def raw_sums() -> Evidence:
+    mean = total(L, [L], q) / q
+    return identity(total(L**2, [L], q) - total(L, [L], q) ** 2 / q, total((L - mean) ** 2, [L], q))
+
+
+@claim("eq5", "S(i) = S(i − 1) + (i − 1)/i·(Lᵢ − L̄(i − 1))².")
+def hanson() -> Evidence:
+    before, after = total(L, [L], i - 1) / (i - 1), total(L, [L], i - 1, [new]) / i
+    printed = total((L - before) ** 2, [L], i - 1) + (i - 1) / i * (new - before) ** 2
+    return identity(printed, total((L - after) ** 2, [L], i - 1, [new]), where=i >= 2)

@@ -1,0 +1,108 @@
+"""§5.3: the periodogram. With z = exp(iλ), every function of λ here is a polynomial in z and 1/z."""
+
+import random
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import sympy
+
+from ....core import PARZEN, Periodogram, Spectral
+from ....numeric import published
+from ....symbolic import m
+from ...claim import claim
+from ...evidence import Evidence, cases, identity, limited, together
+from .._procedures import X, computes, defined, unknowns
+from .spectral import WINDOWS, autocovariance, centred, frequency
+
+z = sympy.Symbol("z")
+
+
+def _periodogram(y: Sequence[Any]) -> Any:
+    """|d(λ)|². The conjugate of z is 1/z."""
+    transform = sympy.Add(*(value * z**-r for r, value in enumerate(centred(y), 1)))
+    return sympy.expand(transform * transform.subs(z, 1 / z) / (2 * sympy.pi * len(y)))
+
+
+@claim("fejer", "The spectral window of Bartlett's lag window is (sin(mλ/2)/sin(λ/2))²/(2πm).")
+def fejer() -> Evidence:
+    # By definition 2πm·W is Σ(m − |q|)·cos(qλ) over |q| < m. That is 0 and 1 for m = 0 and 1, and in its
+    # second difference in m all terms cancel but q = ±m.
+    def printed(size: Any) -> Any:
+        return (sympy.sin(size * frequency / 2) / sympy.sin(frequency / 2)) ** 2
+
+    def in_powers(expression: Any) -> Any:
+        half, power = sympy.symbols("u v")  # exp(iλ/2) and its m-th power
+        expanded = sympy.expand(expression.rewrite(sympy.exp), multinomial=False)
+        return expanded.subs(sympy.exp(sympy.I * m * frequency / 2), power).subs(
+            sympy.exp(sympy.I * frequency / 2), half
+        )
+
+    difference = printed(m + 1) - 2 * printed(m) + printed(m - 1)
+    return together(
+        identity(sympy.Matrix([printed(0), printed(1)]), sympy.Matrix([0, 1]), what="For m = 0 and 1"),
+        identity(
+            in_powers(difference),
+            in_powers(2 * sympy.cos(m * frequency)),
+            what="The second difference in m, with u = exp(iλ/2) and v = uᵐ",
+        ),
+    )
+
+
+@claim(
+    "eq14",
+    "At λ = 0, the integral of the periodogram against the spectral window is Eq 12 over 2π.",
+    "checked",
+)
+def integral() -> Evidence:
+    def printed(y: list[Any], estimator: Any) -> Any:
+        size, w = estimator.m, WINDOWS[estimator.window]
+        window = sum(w(q, size) * z**q for q in range(1 - size, size)) / (2 * sympy.pi)
+        # Over a period, each power of z integrates to 0, and the constant term to 2π times itself.
+        return (2 * sympy.pi) ** 2 * sympy.expand(_periodogram(y) * window).coeff(z, 0)
+
+    sizes = [(Spectral(size, window), n) for window in WINDOWS for size, n in ((2, 3), (3, 4), (4, 4))]
+    return computes("both windows, (m, n) = (2, 3), (3, 4), (4, 4)", printed, sizes)
+
+
+@claim("eq15", "|d(λ)|² is the periodogram: the transform of the sample covariances, over 2π.", "checked")
+def periodogram() -> Evidence:
+    def row(n: int) -> tuple[str, Any, Any]:
+        y = unknowns(n)
+        transform = sum(autocovariance(centred(y), q) * z**q for q in range(1 - n, n)) / (2 * sympy.pi)
+        return f"n = {n}", _periodogram(y), sympy.expand(transform)
+
+    return cases("all data and all λ, n = 2…5", map(row, range(2, 6)))
+
+
+def _on_random_data(kind: Any, lengths: Sequence[int], **options: bool) -> Iterator[tuple[str, Any, Any]]:
+    generator = random.Random(1)
+    for n in lengths:
+        for window in (*WINDOWS, PARZEN):
+            for size in (2, n):
+                y = [generator.randint(-999, 999) for _ in range(n)]
+                printed = published.spectral_fft(y, size, window, **options)
+                yield f"{window}, m = {size}, n = {n}", printed, defined(kind(size, window), y)
+
+
+@claim(
+    "eq16",
+    "The periodogram's sum over the n frequencies is Eq 12 with circular covariances.",
+    "checked",
+    note="Eq 16 counts both p = −n/2 and p = n/2, which are one frequency. On 1, 3, 2, 6, 4, 8, 5, 3 with "
+    "Bartlett's window and m = 3 it gives 13/2. Counting that frequency once gives 37/6.",
+)
+def discrete_sum() -> Evidence:
+    rows = _on_random_data(Periodogram, (3, 4, 7, 8, 16), corrected=True)
+    once = cases("random integers, three windows, n = 3, 4, 7, 8, 16 and m = 2, n, each frequency once", rows)
+    twice = ("1, 3, 2, 6, 4, 8, 5, 3 with m = 3", published.spectral_fft(X, 3), defined(Periodogram(3), X))
+    return limited(once, "with both p = ±n/2", cases("Bartlett's window", [twice]))
+
+
+@claim(
+    "zero-padding",
+    "With n − 1 zeros appended, 2n − 1 frequencies give the integral of Eq 14 exactly.",
+    "checked",
+)
+def zero_padding() -> Evidence:
+    rows = _on_random_data(Spectral, (3, 4, 7, 8, 16), padded=True)
+    return cases("random integers, three windows, n = 3, 4, 7, 8, 16 and m = 2, n", rows)
