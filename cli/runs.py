@@ -11,12 +11,12 @@ import numpy as np
 
 from .. import numeric
 from ..core import Auto, BadData, Estimator, NotEnoughData
-from .grouping import pieces
+from .grouping import PIECE_LENGTH, pieces
 from .reading import Chunk
 from .trace import Trace
 
 # Series past this many wait in a temporary file, so that only so many streams take memory.
-MAX_STREAMS = 64
+MAX_STREAMS = 32
 MAX_PLOTTED_COLUMNS = 12
 MAX_PLOTTED_RUNS = 6
 
@@ -99,9 +99,13 @@ class _Stored:
         live.finish()
 
     def _pieces(self) -> Iterator[np.ndarray]:
+        parts, waiting = [], 0
         for offset, size in zip(self.offsets, self.sizes, strict=True):
             self.file.seek(offset)
-            yield np.frombuffer(self.file.read(size))
+            parts.append(np.frombuffer(self.file.read(size)))
+            if (waiting := waiting + len(parts[-1])) >= PIECE_LENGTH or offset == self.offsets[-1]:
+                yield parts[0] if len(parts) == 1 else np.concatenate(parts)
+                parts, waiting = [], 0
 
     def _warmup(self) -> int:
         try:

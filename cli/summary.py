@@ -79,6 +79,8 @@ class Columns:
                 summary.warnings.append(
                     "A file is given twice, so the runs are not independent: give it once."
                 )
+            if (having := len({run.source for run in summary.runs})) < len(set(self.sources)):
+                summary.warnings.append(f"This column is in only {having} of the {len(self.files)} files.")
             if error := self._conclude(summary, plan, level):
                 errors.append(f"column {shown(summary.name)}: {error}")
         if errors and (self.request.columns or len(errors) == len(summaries)):

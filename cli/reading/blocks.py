@@ -15,10 +15,9 @@ from .decoding import as_utf8
 from .request import Remarks, Request
 from .source import Source
 
-BLOCK_BYTES = 4 << 20
+BLOCK_BYTES = 1 << 20
 MAX_LINE_BYTES = 8 << 20
 _MAX_CELL_LINES = 100
-_ALL_BUT_QUOTES = bytes(set(range(256)) - set(b'"\n'))
 _OPEN_QUOTE = re.compile(rb'(?:^|[,;\t|]) *"(?:[^"]|"")*+$')
 
 
@@ -62,7 +61,14 @@ def _unix_line_ends(pieces: Iterator[bytes]) -> Iterator[bytes]:
         if after_return:
             piece = piece.removeprefix(b"\n")
         after_return = piece.endswith(b"\r")
-        yield piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in piece else piece
+        if b"\r" in piece:
+            text = np.frombuffer(piece, np.uint8)
+            if ((text[:-1] == ord("\r")) & (text[1:] != ord("\n"))).any():
+                piece = piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            else:
+                # Much faster, and enough for a file from Windows.
+                piece = piece.replace(b"\r", b"") + b"\n" * after_return
+        yield piece
 
 
 def _whole_lines(pieces: Iterator[bytes]) -> Iterator[Block]:
@@ -111,12 +117,23 @@ def _with_cells_joined(blocks: Iterator[Block], remarks: Remarks) -> Iterator[Bl
         elif held:
             yield held
         held = None
-        if b'"' in block.data and b'"' in block.data.translate(None, _ALL_BUT_QUOTES).replace(b'""', b""):
+        if b'"' in block.data and _has_open_quote(block.data):
             block, held = _join_cells(block, remarks)
         if block.size:
             yield block
     if held:
         yield held
+
+
+def _has_open_quote(data: bytes) -> bool:
+    """Whether an odd number of quotes comes before some line end. They are counted 64 bytes at a time."""
+    text = np.frombuffer(data + bytes(-len(data) % 64), np.uint8)
+    quotes, ends = (np.packbits(text == sign, bitorder="little").view("<u8") for sign in b'"\n')
+    for shift in (1, 2, 4, 8, 16, 32):
+        quotes ^= quotes << shift
+    # Each bit is now the parity up to its place in its word. Add that of the words before.
+    quotes[1:] ^= -np.bitwise_xor.accumulate(quotes[:-1] >> 63)
+    return bool((quotes & ends).any())
 
 
 def _join_cells(block: Block, remarks: Remarks) -> tuple[Block, Block | None]:

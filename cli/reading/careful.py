@@ -14,6 +14,7 @@ from .request import WHOLE_LINE, Chunk, Labels, Remarks, Request, shown
 
 _CUT_OFF = re.compile(r'[+-]?[\d.,]*\d[.,]?[eEdD][+-]?|[+-]|"[+-]?[\d.,]*')
 _SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt|mean|average|avg|median|std|stdev|sd):?", re.I)
+_ACCOUNTING = re.compile(r"\([\d.,]+\)|[\d.,]+-")
 _SKIP = "--missing skip leaves such cells out"
 
 
@@ -134,6 +135,8 @@ class CarefulReader:
         if is_number(cell):
             mark = "point" if number(cell, ".") is not None else "comma"
             return f"{shown(cell)} has a decimal {mark}, unlike its column; correct it, or give --decimal"
+        if _ACCOUNTING.fullmatch(cell):
+            return f"{shown(cell)} is not a plain number; if it is negative, write it with a leading minus"
         cut = " (it may be cut off)" if _CUT_OFF.fullmatch(cell) else ""
         return f"{shown(cell)} is not a number{cut}; {self._remedy(line)}"
 

@@ -1,7 +1,7 @@
 """The cells of a line, and what one cell spells."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 
 from .request import BLANKS, WHOLE_LINE
 
@@ -121,6 +121,7 @@ def without_remark(line: str, mark: str) -> str:
     return before if is_number(re.split(r"[\s,;|]", before)[-1]) and before.count('"') % 2 == 0 else line
 
 
+@lru_cache(maxsize=1 << 14)
 def label(cell: str) -> str | None:
     """The group that a cell of the `--by` column names. A spreadsheet's 1.0 is group 1."""
     if is_missing(cell := " ".join(cell.split())):

@@ -173,7 +173,7 @@ class HeaderSearch:
 
     def _are_units(self, at: int) -> bool:
         units = self.shape.fitted(self._cells(at))
-        return bool(units and all(map(is_unit, units)) and any(units[i].strip("-") for i in self.numeric))
+        return bool(units and all(map(is_unit, units)) and any(units))
 
     def _names(self, at: int) -> list[str] | None:
         """A line as names, if it has the right number of them."""

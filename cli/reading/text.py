@@ -1,14 +1,16 @@
 """A table in a text file, block by block."""
 
+import os
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 from typing import TYPE_CHECKING
 
 from .blocks import Block, blocks
 from .careful import CarefulReader
 from .comments import without_comments
-from .layout import find_layout
+from .layout import Layout, find_layout
 from .request import Chunk, Remarks, Request
 from .source import Source
 
@@ -16,39 +18,71 @@ if TYPE_CHECKING:
     from .fast import FastReader
 
 # Less text than this is read sooner than PyArrow is imported.
-FAST_FROM_BYTES = 1 << 18
+FAST_FROM_BYTES = 1 << 17
 # A block that the fast reader declines is halved until it is this small.
 CAREFUL_BYTES = 1 << 13
+_THREADS = min(4, os.cpu_count() or 1)
+_BYTES_AHEAD = 6 << 20
 _LAST_LINES = 8
 
 
 def read_text(source: Source, request: Request, remarks: Remarks) -> Iterator[Chunk]:
     rest = blocks(source, request, remarks)
     layout, taken = find_layout(rest, request, remarks)
-    careful, fast = CarefulReader(layout, request, remarks), None
+    careful = CarefulReader(layout, request, remarks)
     last_lines = deque[tuple[int, str]](maxlen=_LAST_LINES)
-    for block in chain((taken.pop(0) for _ in range(len(taken))), rest):
-        block = without_comments(block, layout, remarks)
-        if (end := block.line + block.size) <= layout.header.start:
-            continue
-        block = block.part(max(block.line, layout.header.start), end)
-        if fast is None and len(block.data) > FAST_FROM_BYTES:
-            from .fast import FastReader
-
-            fast = FastReader(careful)
-        yield from _chunks(block, careful, fast)
-        last_lines.extend(_last_lines(block))
+    rows = _rows(chain((taken.pop(0) for _ in range(len(taken))), rest), layout, remarks, last_lines)
+    done = 0
+    for block in rows:
+        if (done := done + len(block.data)) > FAST_FROM_BYTES:
+            yield from _in_threads(chain([block], rows), careful)
+        else:
+            yield careful.read(block)
     careful.check_end(list(last_lines))
 
 
-def _chunks(block: Block, careful: CarefulReader, fast: "FastReader | None") -> Iterator[Chunk]:
-    if fast and (chunk := fast.read(block)):
-        yield chunk
-    elif fast and block.size > 1 and len(block.data) > CAREFUL_BYTES:
+def _rows(
+    blocks: Iterator[Block], layout: Layout, remarks: Remarks, last_lines: deque[tuple[int, str]]
+) -> Iterator[Block]:
+    """The blocks from the first row on, without comments."""
+    for block in blocks:
+        block = without_comments(block, layout, remarks)
+        if (end := block.line + block.size) > layout.header.start:
+            block = block.part(max(block.line, layout.header.start), end)
+            last_lines.extend(_last_lines(block))
+            yield block
+
+
+def _in_threads(blocks: Iterator[Block], careful: CarefulReader) -> Iterator[Chunk]:
+    """Parse a few blocks ahead, and hand them on in order."""
+    from .fast import FastReader
+
+    fast, ahead = FastReader(careful), deque()
+    with ThreadPoolExecutor(_THREADS) as threads:
+        for incoming in chain(blocks, [None]):
+            if incoming:
+                ahead.append((incoming, fast, threads.submit(fast.read, incoming)))
+            while sum(len(block.data) for block, _, _ in ahead) > (_BYTES_AHEAD if incoming else 0):
+                block, reader, future = ahead.popleft()
+                if reader.undecided == careful.undecided and (chunk := future.result()):
+                    yield chunk
+                else:
+                    fast = yield from _in_halves(block, careful, fast)
+
+
+def _in_halves(
+    block: Block, careful: CarefulReader, fast: "FastReader"
+) -> Generator[Chunk, None, "FastReader"]:
+    """Narrow down the odd rows of a block. Returns the fast reader that suits what they have shown."""
+    if block.size > 1 and len(block.data) > CAREFUL_BYTES:
         for half in block.halves():
-            yield from _chunks(half, careful, fast)
-    else:
-        yield careful.read(block)
+            if chunk := fast.read(half):
+                yield chunk
+            else:
+                fast = yield from _in_halves(half, careful, fast)
+        return fast
+    yield careful.read(block)
+    return fast if fast.undecided == careful.undecided else type(fast)(careful)
 
 
 def _last_lines(block: Block) -> list[tuple[int, str]]:

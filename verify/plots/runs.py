@@ -50,7 +50,7 @@ def trace(
             band = axes.fill_between(run.positions, run.low, run.high, color=colour, alpha=0.18, linewidth=0)
             entries += [(band, "range in a bin")] * (i == 0)
     if mean is not None:
-        entries.append((axes.axhline(mean, color="black", linewidth=1.2), "mean"))
+        entries.append((axes.axhline(mean, color="black", linewidth=1), "mean"))
     for i, warmup in enumerate(sorted({run.warmup for run in outlines} - {0})):
         line = axes.axvline(warmup + 0.5, color="black", linestyle=":", linewidth=1.5)
         entries += [(line, "end of warm-up")] * (i == 0)
@@ -111,8 +111,8 @@ def _legend(axes: "Axes", entries: list) -> None:
     legend = axes.legend(
         handles,
         labels,
-        loc="lower left",
-        bbox_to_anchor=(0, 1),
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
         ncols=columns,
         frameon=False,
         fontsize="small",

@@ -34,7 +34,7 @@ def refused(load, content, *words, columns=(), **options):
     assert all(re.search(rf"{re.escape(word)}(?!\d)", str(caught.value)) for word in words), caught.value
 
 
-@pytest.mark.parametrize("cell", [*BAD_CELLS, "0x10", "1_0", "nan(1)", "true", "12%"])
+@pytest.mark.parametrize("cell", [*BAD_CELLS, "0x10", "1_0", "nan(1)", "true", "12%", "(2.5)", "2.5-"])
 def test_a_bad_cell_anywhere(load, cell):
     for delimiter in ", ":
         for row in (0, 3, 5):

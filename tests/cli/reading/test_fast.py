@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from tavc.cli.reading import blocks, fast
 from tavc.cli.reading.careful import CarefulReader
 
 ODD_CELLS = [
@@ -54,21 +55,36 @@ def random_file(generator):
     return generator.choice(["\n", "\r\n"]).join(lines), generator.choice([(), ("b",), ("c", "a")]), options
 
 
-def test_readers_agree_on_untidy_files(load_once, use_fast_reader):
+@pytest.mark.parametrize("wide_from", [1, fast.WIDE_FROM])
+def test_readers_agree_on_untidy_files(load_once, use_fast_reader, monkeypatch, wide_from):
+    monkeypatch.setattr(fast, "WIDE_FROM", wide_from)
+
     def outcome(content, columns, options):
         try:
             return load_once(content, *columns, **options)
         except ValueError as error:
             return str(error)
 
-    files = [random_file(random.Random(seed)) for seed in range(200)]
+    files = [random_file(random.Random(seed)) for seed in range(wide_from, 12_000, 100)]
     careful = [outcome(*file) for file in files]
     use_fast_reader(300)
     assert [outcome(*file) for file in files] == careful
-    assert 40 < sum(isinstance(found, str) for found in careful) < 160
+    assert 25 < sum(isinstance(found, str) for found in careful) < 95
 
 
-def test_doubles_are_correctly_rounded(load, use_fast_reader):
+def test_open_quotes_are_found_at_any_place():
+    generator = random.Random(1)
+    for _ in range(300):
+        lines = [bytearray(b"1" * generator.randrange(2, 150)) for _ in range(3)]
+        for line in lines:
+            for at in generator.sample(range(len(line)), generator.choice([0, 1, 2, 2, 2])):
+                line[at] = ord('"')
+        assert blocks._has_open_quote(b"\n".join([*lines, b""])) == any(
+            line.count(b'"') % 2 for line in lines
+        )
+
+
+def test_doubles_are_correctly_rounded(load):
     generator = random.Random(1)
     cells = [
         "9007199254740993",

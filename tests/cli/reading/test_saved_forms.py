@@ -86,6 +86,7 @@ FORMS = {
     "prose": "There are 6 rows and 2 columns.\nThe mean is 2.6\n\n   6\n\n" + SPACED,
     "group names": "results,results\n" + CLEAN,
     "units": "x,y\n(s),kJ/mol\n" + BODY,
+    "units of pure numbers": "x,y\n,-\n" + BODY,
     "comments": "# a = 1\n"
     + HEAD
     + "# tuned\n"
