@@ -2,6 +2,7 @@
 
 import reprlib
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,7 @@ def streaming(
     def streamed(series: Any) -> Any:
         data = np.asarray(series)
         state = factory()
-        feed = getattr(state, update) if isinstance(update, str) else lambda piece: update(state, piece)
+        feed = getattr(state, update) if isinstance(update, str) else partial(update, state)
         for piece in data.tolist() if step is None else np.split(data, range(step, len(data), step)):
             feed(piece)
         if not isinstance(read, str):

@@ -18,7 +18,8 @@ UNDERFLOW = 1e-320
 _PROBES = 12
 _FEWEST_ANSWERS = 5
 _STRETCH = 64
-_SEGMENT = np.linspace(-1, 1, 12)
+# Evenly spaced points could be rounded in a pattern that looks smooth.
+_SEGMENT = np.cos(np.linspace(0.1, 3, 16))
 
 
 class Unusable(Exception):
@@ -38,10 +39,11 @@ class Printing:
 
     def error(self, values: Array) -> Array:
         """Half a unit in the last place."""
-        if self.places is not None:
-            return np.full(len(values), 0.5 * 10.0**-self.places)
+        # A language's own printing may cut a value that was first rounded to fixed places.
+        digits = self.digits if self.places is None else max(self.digits, 7)
         with np.errstate(all="ignore"):
-            return 0.5 * 10.0 ** (np.floor(np.log10(np.abs(values))) + 1 - self.digits)
+            unit = 10.0 ** (np.floor(np.log10(np.abs(values))) + 1 - digits)
+        return 0.5 * np.maximum(unit, 0 if self.places is None else 10.0**-self.places)
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,8 @@ def calibrate(subject: Subject, n: int, prepare: Callable[[Array], Array] = np.a
     data, values = answered(subject, np.array(list(map(prepare, noise(_PROBES, n)))), _FEWEST_ANSWERS)
     best = int(np.argmax(np.abs(values)))
     segment = data[best] + 2e-3 * _SEGMENT[:, None] * noise(1, n, seed=2)
-    groups = [data[:3], data[[best]] * _STRETCH, data[:_FEWEST_ANSWERS] / _STRETCH, segment]
+    least = data[np.argsort(np.abs(values) + np.where(values, 0, np.inf))[:3]]
+    groups = [data[:3], data[[best]] * _STRETCH, least / _STRETCH**2, segment]
     replies = subject.replies(row for group in groups for row in group)
     again, large, small, along = np.split(values_of(replies), np.cumsum([len(g) for g in groups[:-1]]))
     if subject.hang:
@@ -128,12 +131,14 @@ def require_same(first: Reply, second: Reply) -> None:
         )
 
 
-def _printing(usual: Array, small: Array) -> Printing:
-    def written(values: Array) -> list[tuple[int, int]]:
-        numbers = [Decimal(repr(v)).as_tuple() for v in values.tolist() if v and math.isfinite(v)]
-        pairs = [("".join(map(str, number.digits)), int(number.exponent)) for number in numbers]
-        return [(len(text.rstrip("0")), len(text.rstrip("0")) - len(text) - power) for text, power in pairs]
+def written(values: Array) -> list[tuple[int, int]]:
+    """The significant digits and the decimal places of each finite value but 0."""
+    numbers = [Decimal(repr(v)).as_tuple() for v in values.tolist() if v and math.isfinite(v)]
+    pairs = [("".join(map(str, number.digits)), int(number.exponent)) for number in numbers]
+    return [(len(text.rstrip("0")), len(text.rstrip("0")) - len(text) - power) for text, power in pairs]
 
+
+def _printing(usual: Array, small: Array) -> Printing:
     digits, places = map(max, zip(*written(usual), strict=True))
     # Smaller values get more places, unless the number of places is what is fixed.
     is_fixed = all(count <= places for _, count in written(small))

@@ -31,7 +31,7 @@ def confirm(
         allowed += _scale_error(calibration) * np.abs(expected)
         differs = ~(np.abs(found - expected) <= allowed) & np.isfinite(expected)
     notes = set()
-    for index in np.flatnonzero(differs):
+    for index in np.flatnonzero(differs).tolist():
         reply, kind, wanted = replies[index], probes[index].kind, expected[index]
         if not reply.is_finite and wanted <= allowed[index]:
             notes.add("The function gives no number where the form is negative or 0.")

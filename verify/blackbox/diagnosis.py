@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core import Combination, Estimator
+from ...core import BadParameter, Combination, Estimator
 from .calibration import Calibration, Unusable
 from .identification import COARSEST, examine
 from .identity import Identity
@@ -55,11 +55,10 @@ def _constant_factor(subject: Subject, calibration: Calibration, target: Target)
             np.nan_to_num(target(sample.data)) / float(target.scale(sample.n)), m, sample.n // m
         )
 
-    data, values = calibration.data, calibration.squared(calibration.values)
     if calibration.is_zero or calibration.precision > COARSEST:
         return None
-    here = Sample(data, values, calibration.error(data, calibration.values))
-    if factor(replace(here, values=-values)):
+    here = Sample.of(calibration, calibration.data, calibration.values)
+    if factor(replace(here, values=-here.values)):
         return f"The sign is wrong: the function is a negative constant factor times {target}."
     if (first := factor(here)) is None:
         return None
@@ -96,25 +95,23 @@ def _faults(
 ) -> Iterator[str]:
     estimator, n = target.estimator, calibration.data.shape[1]
     sizes = _sizes(estimator)
-    found = identity and identity.lengths and (identity.estimator or identity.nearest)
-    if found and len(sizes) == len(_sizes(found)) == 1 and (theirs := _sizes(found)[0]) != sizes[0]:
-        if abs(theirs - sizes[0]) > 1:
-            yield f"The batch size is {theirs}, not {sizes[0]}."
-        else:
-            lags = " A number of lags is m − 1." if hasattr(estimator, "window") else ""
-            yield f"The batch size is off by one: m is {theirs}, not {sizes[0]}.{lags}"
-        return
-    if (
-        not estimator.is_quadratic
-        or calibration.precision > COARSEST
-        or (identity and not identity.is_quadratic)
-    ):
-        return
     reach = max(sizes, default=1)
+    if calibration.precision > COARSEST or calibration.is_zero:
+        return
+    found = (identity.estimator or identity.nearest) if identity and identity.lengths else None
+    theirs = _size_that_fits(calibration, estimator) or getattr(found, "m", None)
+    if theirs and len(sizes) == 1 and theirs != reach:
+        lags = " A number of lags is m − 1." if hasattr(estimator, "window") else ""
+        if abs(theirs - reach) == 1:
+            yield f"The batch size is off by one: m is {theirs}, not {reach}.{lags}"
+        else:
+            yield f"The batch size is {theirs}, not {reach}."
+        return
+    if not estimator.is_quadratic or (identity and not identity.is_quadratic):
+        return
 
     def agrees(data: Array) -> bool:
-        values = values_of(subject.replies(data))
-        sample = Sample(data, calibration.squared(values), calibration.error(data, values))
+        sample = Sample.of(calibration, data, values_of(subject.replies(data)))
         return sample.proportion(target(data) / float(target.scale(data.shape[1])), 1, 1) is not None
 
     def agrees_within(start: int, stop: int) -> bool:
@@ -127,9 +124,20 @@ def _faults(
     if agrees_within(0, n):
         yield "The centring differs: the function has the right form only on data whose mean is 0."
     elif n % reach and n > 3 * reach and agrees(noise(6, n - n % reach, seed=5)):
-        yield f"An edge is handled differently: the form is right only if batches of {reach} leave nothing over."
+        yield f"An edge is handled differently: the form differs only if {reach} does not divide n."
     elif edge := _edge(agrees_within, n, reach):
         yield f"An edge is handled differently: the form differs only at {edge} of the series."
+
+
+def _size_that_fits(calibration: Calibration, estimator: Estimator) -> int | None:
+    """m − 1 or m + 1, if the function is a multiple of the estimator of that size."""
+    m = getattr(estimator, "m", None)
+    for size in (m - 1, m + 1) if m else ():
+        with contextlib.suppress(BadParameter):
+            ours = Target(replace(estimator, m=size))(calibration.data)
+            if Sample.of(calibration, calibration.data, calibration.values).proportion(ours, 1, 1):
+                return size
+    return None
 
 
 def _edge(agrees_within: Callable[[int, int], bool], n: int, reach: int) -> str | None:

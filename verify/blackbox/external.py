@@ -27,7 +27,7 @@ _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|inf(inity)?|nan?)"
 _R_INDEX = re.compile(r"^\s*\[\d+\]", re.MULTILINE)
 
 
-class _TimedOut(NoNumber):
+class _TimedOut(Exception):
     pass
 
 
@@ -52,29 +52,34 @@ class Command:
         """One reply for each series, from as few starts as the program allows."""
         replies: list[Reply] = []
         try:
-            if len(series) > 1 and self.many is not False:
-                with _unless_it_fails():  # one series can spoil a start for all, so each then gets its own
-                    values = self._run(series, timeout, in_rows=True)
-                    if self.many or self._run(series[-1:], timeout, in_rows=True):
-                        self.many = True
-                        return list(map(Reply, values))
+            if self.many is not False and (together := self._together(series, timeout)):
+                return together
+            # One series can spoil a start for all, so then each gets its own.
             for one in series:
-                replies.append(self._reply(one, timeout, may_settle=len(series) > 1))
+                replies.append(self._alone(one, timeout))
         except _TimedOut:
             replies += [timed_out(timeout)] * (len(series) - len(replies))
         return replies
 
-    def _reply(self, series: Array, timeout: float, may_settle: bool) -> Reply:
+    def _together(self, series: list[Array], timeout: float) -> list[Reply] | None:
+        """The replies from one start, if the program gives a number for each line, however many there are."""
+        if len(series) == 1 and self.many:
+            return None
+        try:
+            values = self._run(series, timeout, in_rows=True)
+            if not self.many:
+                self._run(series[:1] if len(series) > 1 else series * 2, timeout, in_rows=True)
+        except NoNumber:
+            return None
+        self.many = True
+        return list(map(Reply, values))
+
+    def _alone(self, series: Array, timeout: float) -> Reply:
         try:
             (value,) = self._run([series], timeout, in_rows=bool(self.many))
-        except _TimedOut:
-            raise
         except NoNumber as error:
-            if self.many is None:
-                with _unless_it_fails():
-                    return Reply(self._run([series, series], timeout, in_rows=True)[0])
             return Reply(failure=str(error))
-        if self.many is None and may_settle and math.isfinite(value):
+        if self.many is None and len(series) > 1 and math.isfinite(value):
             self.many = False
         return Reply(value)
 
@@ -133,16 +138,6 @@ def time_limit(seconds: float) -> float:
     if not 0 < real("timeout", seconds) <= MAX_TIMEOUT:
         raise BadParameter(f"timeout must be above 0 and at most {MAX_TIMEOUT} seconds, not {seconds}")
     return float(seconds)
-
-
-@contextlib.contextmanager
-def _unless_it_fails() -> Any:
-    try:
-        yield
-    except _TimedOut:
-        raise
-    except NoNumber:
-        pass
 
 
 def _wait(process: subprocess.Popen[bytes], timeout: float, outputs: list[IO[bytes]]) -> int:

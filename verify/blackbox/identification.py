@@ -103,7 +103,9 @@ def _named(subject: Subject, calibration: Calibration, match: Match) -> Identity
     _, notes = confirm(subject, calibration, match, varied(n, match.form, ours))
     fields: dict[str, Any] = {}
     if ours is not None:
-        fields = {"matrix": float(scale.value) * ours, **asdict(properties(ours, 1e-13 * np.abs(ours).max()))}
+        matrix = float(scale.value) * ours
+        described = ours if match.estimator else matrix
+        fields = {"matrix": matrix, **asdict(properties(described, 1e-13 * np.abs(described).max()))}
     if ours is not None and not subject.is_slow:  # else the random data must do, and they leave no doubt
         step = polarisation.usual_step(n)
         points = [

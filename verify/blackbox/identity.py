@@ -27,8 +27,8 @@ class Identity(Pictured):
         conventions: How the function centres and what it does with leftovers, as far as was seen.
         nearest: Without an `estimator`, the one that the function is a variant of or is closest to, with the
             factor `nearest_scale`. `distance` is their relative difference on random data.
-        bias, variance: Of the form on i.i.d. standard normal data: of the function itself if it has no name,
-            and else without its scale. They are Fractions if the matrix was seen to be rational.
+        bias, variance: On i.i.d. standard normal data: of `estimator`, or without one of the function itself
+            (squared if `is_root`). They are Fractions if the matrix was seen to be rational.
         matrix: The function's Q. It and the properties drawn from it are None past n = 100.
         digits: How many digits of the function's values could be relied on.
     """
@@ -64,9 +64,7 @@ class Identity(Pictured):
             factor = number(self.nearest_scale) if self.lengths else f"{float(self.nearest_scale):.4g}"
             apart = "" if self.distance is None else f", {100 * self.distance:.2g} % apart on random data"
             nearest = f"{factor} × {self.nearest!r}{apart}"
-        moments = "i.i.d. N(0, 1)" + (
-            ", unscaled" if self.lengths and (self.scale or self.nearest_scale) != 1 else ""
-        )
+        moments = "i.i.d. N(0, 1)" + ("" if self.scale in (None, 1) else ", unscaled")
         rows = {
             "estimator": self.estimator,
             "scale": scale,

@@ -50,6 +50,10 @@ class Sample:
     values: Array
     errors: Array
 
+    @classmethod
+    def of(cls, calibration: Calibration, data: Array, values: Array) -> "Sample":
+        return cls(data, calibration.squared(values), calibration.error(data, values))
+
     @property
     def n(self) -> int:
         return self.data.shape[1]
@@ -133,7 +137,7 @@ def _sample(calibration: Calibration, data: Array, values: Array) -> Sample | No
     data, values = data[values != 0], values[values != 0]
     if len(values) < _FEWEST_ANSWERS:
         return None
-    return Sample(data, calibration.squared(values), calibration.error(data, values))
+    return Sample.of(calibration, data, values)
 
 
 def _complexity(match: Match) -> tuple[float, ...]:
@@ -167,8 +171,9 @@ def _follow(form: Named, here: Sample, others: list[Sample], may_change: bool) -
 
 def _singles(sample: Sample, family: Family, sizes: Sequence[int], least: int = 1) -> Iterator[Named]:
     """The members that fit. With m = 1 all are a variance, so `least=2` leaves that to its own family."""
+    few = Sample(sample.data[:3], sample.values[:3], np.full(3, 4 * sample.errors.max()))  # to refute quickly
     for member in family.members(sample.n, [1] if family in VARIANCES else [m for m in sizes if m >= least]):
-        if sample.factor(form := Named(((member, Fraction(1)),))):
+        if few.factor(form := Named(((member, Fraction(1)),))) and sample.factor(form):
             yield form
 
 

@@ -72,7 +72,7 @@ def _number(result: Any) -> float:
         item: Any = array.item()
         if isinstance(item, complex) and abs(item.imag) <= 1e-12 * abs(item.real):  # left by an FFT
             return item.real
-        if not isinstance(item, bool | str | bytes):
+        if not isinstance(item, bool | complex | str | bytes):
             return float(item)
     except NoNumber:
         raise

@@ -135,7 +135,8 @@ def _consistent(
     factors: Sequence[Factor], has_size: bool
 ) -> Iterator[tuple[tuple[str, ...], tuple[str, ...]]]:
     atoms = np.array([[atom(f.n, f.m, f.b) for f in factors] for atom in _ATOMS.values()], dtype=float)
-    usable = (atoms > 0).all(axis=1) & [has_size or not {"m", "b"} & set(name) for name in _ATOMS]
+    applies = np.array([has_size or not {"m", "b"} & set(name) for name in _ATOMS])
+    usable = applies & (atoms > 0).all(axis=1)
     shapes, powers = _shapes()
     logs = np.log([f.value / factors[0].value for f in factors]) - powers @ np.log(np.maximum(atoms, 1))
     allowed = np.array([f.uncertainty + factors[0].uncertainty + 2e-14 for f in factors])

@@ -1,6 +1,6 @@
 """`stress`: the digits that a function keeps on hard data, and what it does with odd data."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -10,6 +10,8 @@ from .identification import length
 from .replies import Function
 from .subject import Subject
 from .trials import DIGITS_NEEDED, LONG_RUNS, Trial, Trials
+
+MAX_LENGTH = 10**7
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,7 +66,12 @@ class Stress(Report):
 
 
 def stress(
-    function: Function, n: int = 1000, *, timeout: float | None = None, isolate: bool = True
+    function: Function,
+    n: int = 1000,
+    *,
+    long_runs: Iterable[int] = LONG_RUNS,
+    timeout: float | None = None,
+    isolate: bool = True,
 ) -> Stress:
     """Measure the digits that `function` keeps under offsets, at extreme scales and on long runs.
 
@@ -78,13 +85,13 @@ def stress(
     >>> textbook.ok, textbook.digits["add 1e9"]
     (False, 0.0)
     """
-    n = length(n, LONG_RUNS[-1])
+    n, lengths = length(n, MAX_LENGTH), [length(each, MAX_LENGTH) for each in long_runs]
     with Subject(function, timeout, isolate) as subject:
         try:
             trials = Trials(subject, n)
         except Unusable as error:
             return Stress(n, problem=str(error))
-        groups = [trials.offsets, trials.scales, trials.long_runs]
+        groups = [trials.offsets, trials.scales, lambda: trials.long_runs(lengths)]
         groups += [trials.constant, trials.integers, trials.short, trials.missing]
         results = tuple(trial for group in groups for trial in group())
     notes = subject.notes

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .calibration import Unusable, answered, require_same
+from .calibration import Unusable, answered, require_same, written
 from .probes import noise
 from .replies import Array, Reply
 from .subject import Subject
 
 # Stable methods keep about 7 digits when 1e9 is added, and sums of raw squares none.
 DIGITS_NEEDED = 4
-ALL_DIGITS = 16.0
+ALL_DIGITS = 16
 LONG_RUNS = (10**5, 10**6)
 
 _SERIES = 2
@@ -47,6 +47,8 @@ class Trials:
         require_same(Reply(self._values[0]), again)
         if not self._values.all():
             raise Unusable(f"The function returns 0 on ordinary data of length {n}. Is n too small for it?")
+        # Two values that are printed alike agree only as far as they are printed.
+        self._most = float(min(ALL_DIGITS, max(DIGITS_NEEDED, *(digits for digits, _ in written(values)))))
         growth = doubled.value / self._values[0]
         # 2 for a variance, 1 for a standard error, 0 for a correlation time.
         self._degree = round(math.log2(growth)) if 0 < growth < math.inf else 2
@@ -63,12 +65,12 @@ class Trials:
                 yield Trial(name, None, "not measured: the right value is beyond a double")
                 continue
             right = self._values * factor**self._degree
-            yield _measured(name, self._ask(factor * self._data), right, counts=abs(power) <= 100)
+            yield self._measured(name, self._ask(factor * self._data), right, counts=abs(power) <= 100)
 
-    def long_runs(self) -> Iterator[Trial]:
+    def long_runs(self, lengths: Sequence[int] = LONG_RUNS) -> Iterator[Trial]:
         """Multiplying by 3 changes every rounding and nothing else, so it shows errors that build up."""
         obstacle = ""
-        for n in LONG_RUNS:
+        for n in lengths:
             name = f"{n:,} values"
             if obstacle:
                 yield Trial(name, None, f"not measured: {obstacle}")
@@ -82,12 +84,14 @@ class Trials:
             if time.perf_counter() - started > self._subject.timeout / 20:
                 obstacle = "the function is too slow"
             replies = self._ask(3 * data) if first.is_finite else [first]
-            yield _measured(name, replies, [first.value * 3.0**self._degree])
+            yield self._measured(name, replies, [first.value * 3.0**self._degree])
             yield self._offset(f"{name}, add 1e3", data, 1e3)
 
     def constant(self) -> Iterator[Trial]:
         (reply,) = self._ask([np.full(self._data.shape[1], 0.1)])
-        is_zero = abs(reply.value) <= abs(self._values[0]) * 1e-6**self._degree if self._degree > 0 else None
+        is_zero = (
+            abs(reply.value) <= abs(float(self._values[0])) * 1e-6**self._degree if self._degree > 0 else None
+        )
         yield Trial("constant", is_zero if reply.is_finite else _refusal(reply), str(reply))
 
     def integers(self) -> Iterator[Trial]:
@@ -96,7 +100,7 @@ class Trials:
             right, reply = self._ask([whole, whole.astype(kind)])
             name = f"{kind.__name__} of about {spread:,}"
             if right.is_finite and not reply.failure:
-                yield _measured(name, [reply], [right.value], counts=False)
+                yield self._measured(name, [reply], [right.value], counts=False)
             else:
                 yield Trial(name, _refusal(reply), str(reply))
 
@@ -121,7 +125,18 @@ class Trials:
         # Subtracting the offset again is exact, so the data's own rounding is not held against the function.
         raised = data + offset
         replies = self._ask([*raised, *(raised - offset)])
-        return _measured(name, replies[: len(data)], [reply.value for reply in replies[len(data) :]])
+        return self._measured(name, replies[: len(data)], [reply.value for reply in replies[len(data) :]])
+
+    def _measured(
+        self, name: str, replies: Sequence[Reply], right: Iterable[float], counts: bool = True
+    ) -> Trial:
+        reply, value = min(zip(replies, map(float, right), strict=True), key=lambda pair: _kept(*pair))
+        digits = min(_kept(reply, value), self._most)
+        if digits >= DIGITS_NEEDED:
+            return Trial(name, True, "", digits, counts)
+        return Trial(
+            name, False, f"{reply}, not {value:.12g}" if reply.is_finite else str(reply), digits, counts
+        )
 
     def _ask(self, series: Iterable[Array]) -> list[Reply]:
         self._subject.hang = None  # each trial has its own chance
@@ -138,17 +153,8 @@ def _refusal(reply: Reply) -> bool | None:
     return False if reply.timed_out else None
 
 
-def _measured(name: str, replies: Sequence[Reply], right: Iterable[float], counts: bool = True) -> Trial:
-    def kept(reply: Reply, value: float) -> float:
-        if not (reply.is_finite and math.isfinite(value) and value):
-            return 0.0
-        error = abs(reply.value / value - 1)
-        return min(ALL_DIGITS, max(0.0, -math.log10(error))) if error else ALL_DIGITS
-
-    pairs = zip(replies, map(float, right), strict=True)
-    reply, value = min(pairs, key=lambda pair: kept(*pair))
-    digits = kept(reply, value)
-    outcome = (
-        "" if digits >= DIGITS_NEEDED else f"{reply}, not {value:.12g}" if reply.is_finite else str(reply)
-    )
-    return Trial(name, digits >= DIGITS_NEEDED, outcome, digits, counts)
+def _kept(reply: Reply, right: float) -> float:
+    if not (reply.is_finite and math.isfinite(right) and right):
+        return 0.0
+    error = abs(reply.value / right - 1)
+    return max(0.0, -math.log10(error)) if error else math.inf

@@ -1,0 +1,113 @@
+import json
+import shlex
+import sys
+
+import pytest
+
+SOURCE = """
+import numpy as np
+print("loading")
+limit = 3
+def variance(y): return np.var(y, ddof=1)
+def error(y): return np.std(y, ddof=1) / np.sqrt(len(y))
+def textbook(y): return (y @ y - y.sum() ** 2 / len(y)) / (len(y) - 1)
+def robust(y): return np.median(np.abs(y)) ** 2
+def broken(y): raise RuntimeError("[bold]no luck")
+"""
+PROGRAM = """
+import sys
+for line in sys.stdin:
+    y = [float(word) for word in line.split()]
+    mean = sum(y) / len(y)
+    print(sum((value - mean) ** 2 for value in y) / len(y))
+"""
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    (tmp_path / "mine.py").write_text(SOURCE)
+    (tmp_path / "faulty.py").write_text("def f(:")
+    (tmp_path / "my code").mkdir()
+    (tmp_path / "my code" / "random.py").write_text("from numpy import var")
+    (tmp_path / "my code" / "program.py").write_text(PROGRAM)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    yield tmp_path
+    sys.modules.pop("mine", None)
+
+
+def test_the_installed_command_finds_a_module_in_the_current_folder(tavc_process):
+    run = tavc_process("check", "mine:error", "--json")
+    found = json.loads(run.out)
+    assert (run.status, found["estimator"], found["scale"], found["is_root"]) == (
+        0,
+        "SampleVariance()",
+        "1/23",
+        True,
+    )
+
+
+@pytest.mark.parametrize("name", ["numpy:var", "my code/random.py:var"])
+def test_an_installed_module_or_a_file(tavc, name):
+    run = tavc("check", name, "--n", 10)
+    assert run.status == 0 and "(n − 1)/n = 9/10" in run.out
+    assert hasattr(sys.modules["random"], "shuffle")
+
+
+def test_a_pass_and_a_failure(tavc):
+    assert (
+        tavc("check", "mine:error", "--against", "SampleVariance()", "--scale", "1/n", "--root").status == 0
+    )
+    run = tavc("check", "mine:variance", "--against", "OBM(4)", "--n", 20, "--json")
+    verdict = json.loads(run.out)
+    assert (run.status, verdict["ok"], verdict["identity"]["estimator"]) == (1, False, "SampleVariance()")
+    assert len(verdict["counterexample"]["data"]) < 10
+
+
+def test_a_command(tavc):
+    line = shlex.join([sys.executable, "-IS", "my code/program.py"])
+    run = tavc("check", "--command", line, "--against", "SampleVariance()", "--n", 10)
+    assert run.status == 1 and "constant factor" in run.out
+
+
+def test_stress_decides_only_when_asked_for(tavc):
+    assert tavc("check", "mine:textbook").status == 0
+    run = tavc("check", "mine:textbook", "--stress", "--json")
+    assert run.status == 1 and json.loads(run.out)["stress"]["ok"] is False
+
+
+def test_not_quadratic_is_an_answer_and_raising_is_a_failure(tavc):
+    run = tavc("check", "mine:robust")
+    assert run.status == 0 and "Not quadratic" in run.out
+    run = tavc("check", "mine:broken")
+    assert run.status == 1 and "RuntimeError: [bold]no luck" in run.out and "Traceback" not in run.err
+
+
+def test_plot(tavc, folder):
+    tavc("check", "mine:variance", "--against", "OBM(4)", "--plot", "q.png")
+    assert (folder / "q.png").read_bytes().startswith(b"\x89PNG")
+    assert "not written" in tavc("check", "mine:robust", "--plot", "none.png").err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ([], "either"),
+        (["numpy:var", "--command", "awk"], "either"),
+        (["numpy"], "MODULE:FUNCTION"),
+        (["absent:f"], "No module named"),
+        (["absent.py:f"], "no file"),
+        (["faulty:f"], "SyntaxError"),
+        (["numpy:absent"], "no function"),
+        (["numpy:pi"], "not a function"),
+        (["numpy:var", "--root"], "--against"),
+        (["numpy:var", "--against", "OBN(4)"], "OBM"),
+        (["numpy:var", "--against", "OBM(40)", "--n", "20"], "at least 41"),
+        (["numpy:var", "--timeout", "nan"], "timeout"),
+        (["--command", "no-such-program-here"], "no such program"),
+    ],
+)
+def test_bad_input_is_one_line(tavc, arguments, words):
+    run = tavc("check", *arguments)
+    assert (run.status, run.out, run.err.count("\n")) == (2, "", 1)
+    assert words in run.err

@@ -1,0 +1,160 @@
+import json
+import math
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from tavc import core, numeric, symbolic, verify
+from tavc.core import NBM, OBM, QUADRATIC, TUKEY_HANNING, Combination, SampleVariance, Spectral
+from tavc.verify.plots.comparison import comparison
+
+KINDS = {type(example): example for example in core.examples()}
+
+
+@pytest.mark.parametrize("estimator", KINDS.values(), ids=repr)
+def test_every_estimator_passes_and_a_millionth_more_fails(estimator):
+    form = cache(lambda n: symbolic.float_form(estimator, n))
+
+    def right(y):
+        return y @ form(len(y)) @ y if estimator.is_quadratic else numeric.estimate(y, estimator).sigma2
+
+    assert verify.check(right, estimator, n=15).ok
+    assert "constant factor" in verify.check(lambda y: right(y) * (1 + 1e-6), estimator, n=15).diagnosis
+
+
+FAULTS = {
+    "n for n − 1": (
+        lambda h, y: h.obm(y) * (len(y) - 1) / len(y),
+        OBM(4),
+        "constant factor: it is (n − 1)/n",
+    ),
+    "near miss": (lambda h, y: h.obm(y) * (1 + 1e-8), OBM(4), "constant factor: it is 1.00000001"),
+    "tiny": (lambda h, y: h.obm(y) * 1e-30, OBM(4), "constant factor: it is 1e-30"),
+    "of the mean": (lambda h, y: h.obm(y) / len(y), OBM(4), "variance of the mean"),
+    "sign": (lambda h, y: -h.obm(y), OBM(4), "sign is wrong"),
+    "root": (lambda h, y: h.obm(y) ** 0.5, OBM(4), "square root"),
+    "m + 1": (lambda h, y: h.obm(y, 5), OBM(4), "off by one: m is 5, not 4"),
+    "lags": (lambda h, y: h.spectral(y, 3), Spectral(4), "lags is m − 1"),
+    "2m": (lambda h, y: h.obm(y, 8), OBM(4), "batch size is 8"),
+    "last batch": (lambda h, y: h.obm(y, batches=slice(-1)), OBM(4), "only at the end"),
+    "first value": (lambda h, y: h.obm(y[1:]), OBM(4), "only at the start"),
+    "leftovers": (lambda h, y: h.nbm(y[len(y) % 4 :]), NBM(4), "edge is handled differently"),
+    "centring": (lambda h, y: h.spectral(y, centre=False), Spectral(4), "centring differs"),
+    "another": (lambda h, y: h.nbm(y), OBM(4), "Identified as NBM(4)"),
+    "clamped": (lambda h, y: max(0, h.indefinite(y)), Spectral(4, QUADRATIC), "clamped"),
+    "absolute": (lambda h, y: abs(h.indefinite(y)), Spectral(4, QUADRATIC), "made positive"),
+    "epsilon": (lambda h, y: h.obm(y) + 1e-20, OBM(4), "scaled by 1e-6"),
+    "float32": (lambda h, y: np.float32(h.obm(y)), OBM(4), "single precision"),
+    "rounded": (lambda h, y: round(h.obm(y), 2), OBM(4), "rounds its result"),
+    "zero": (lambda h, y: 0, OBM(4), "is not OBM(4)"),
+}
+
+
+AT_LENGTH = ["n for n − 1", "near miss", "lags", "last batch", "leftovers", "clamped"]
+
+
+@pytest.mark.parametrize(
+    ("name", "n"), [*((name, 19) for name in FAULTS), *((name, 1001) for name in AT_LENGTH)]
+)
+def test_a_fault_is_diagnosed_and_shown(by_hand, name, n):
+    function, estimator, words = FAULTS[name]
+    verdict = verify.check(lambda y: function(by_hand, y), estimator, n=n)
+    assert verdict.ok is False and not verdict
+    assert words in verdict.diagnosis
+    example = verdict.counterexample
+    data = np.array(example.data, dtype=float)
+    assert example.got == float(function(by_hand, data)) != float(example.expected)
+    assert float(example.expected) == pytest.approx(
+        numeric.estimate(data, estimator).sigma2, rel=1e-12, abs=0
+    )
+    json.dumps(verdict.to_dict(), allow_nan=False)
+
+
+def test_the_failing_input_is_small_and_its_value_exact():
+    example = verify.check(np.var, SampleVariance(), n=1000).counterexample
+    assert len(example.data) == 4
+    mean = Fraction(sum(example.data), 4)
+    assert example.expected == sum((y - mean) ** 2 for y in example.data) / 3
+
+
+def test_a_long_series_is_checked_without_a_matrix(by_hand):
+    verdict = verify.check(by_hand.obm, OBM(4), n=21_000)
+    assert verdict.ok and verdict.matrix is None and verdict.error < 1e-9
+    assert "off by one" in verify.check(by_hand.obm, OBM(5), n=21_000).diagnosis
+    assert not verify.check(lambda y: by_hand.obm(y[1:]), OBM(4), n=21_000).ok
+
+
+def test_a_clamp_is_found_where_only_a_narrow_band_is_negative(by_hand):
+    def hanning(y):
+        return by_hand.spectral(y, 12, lambda t: (1 + math.cos(math.pi * t)) / 2)
+
+    assert verify.check(hanning, Spectral(12, TUKEY_HANNING), n=500).ok
+    assert (
+        "clamped" in verify.check(lambda y: max(0, hanning(y)), Spectral(12, TUKEY_HANNING), n=500).diagnosis
+    )
+
+
+def test_the_default_lengths_have_leftovers(by_hand):
+    def from_the_end(y):
+        return by_hand.nbm(y[len(y) % 4 :])
+
+    assert verify.check(from_the_end, NBM(4), n=20).ok
+    assert not verify.check(from_the_end, NBM(4)).ok
+    assert verify.check(from_the_end, NBM(4), n=[20, 21, 22]).lengths == (20, 21)
+
+
+@pytest.mark.parametrize("scale", ["1/n", Fraction(1, 23), 1 / symbolic.n, lambda n: Fraction(1, n)])
+def test_a_standard_error(by_hand, scale):
+    def error(y):
+        return math.sqrt(by_hand.indefinite(y) / len(y))
+
+    assert verify.check(error, "Spectral(4, QUADRATIC)", n=23, scale=scale, is_root=True).ok
+
+
+def test_a_negative_root_fails(by_hand):
+    assert not verify.check(lambda y: -(by_hand.obm(y) ** 0.5), OBM(4), n=20, is_root=True).ok
+
+
+def test_single_precision_passes_only_when_allowed(by_hand):
+    assert verify.check(lambda y: by_hand.obm(y.astype("f4")), OBM(4), n=23, rtol=1e-4).ok
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"estimator": OBM(40)},
+        {"estimator": OBM},
+        {"estimator": "OBM(m)"},
+        {"estimator": "AR1(0.5)"},
+        {"scale": 0},
+        {"scale": "1/m"},
+        {"rtol": 1},
+        {"n": []},
+        {"n": 10**9},
+    ],
+)
+def test_bad_arguments(arguments):
+    with pytest.raises(ValueError, match=r"\w"):
+        verify.check(np.var, **{"estimator": OBM(4), "n": 20, **arguments})
+
+
+def test_the_picture_shows_both_matrices_and_their_difference(by_hand):
+    lugsail = Combination({OBM(4): 2, OBM(2): -1})
+    verdict = verify.check(by_hand.obm, lugsail, n=12)
+    axes = Figure().subplots(1, 3)
+    assert verdict.plot(axes) is axes
+    found, expected, difference = (panel.images[0].get_array() for panel in axes)
+    assert np.allclose(found, symbolic.float_form(OBM(4), 12))
+    assert np.allclose(expected, symbolic.float_form(lugsail, 12))
+    assert np.allclose(difference, found - expected)
+    assert "<table>" in verdict._repr_html_() and "data:image/png" in verdict._repr_html_()
+
+
+def test_rounding_is_not_drawn_as_a_difference():
+    axes = comparison(np.eye(3) + 1e-15, np.eye(3), Figure().subplots(1, 3))
+    assert axes[2].get_title() == "no difference"
+    with pytest.raises(core.BadParameter):
+        comparison(np.eye(3), np.eye(4))

@@ -1,0 +1,109 @@
+"""Real packages. A fault in one is asserted only for the release in which it was found."""
+
+import subprocess
+from fractions import Fraction
+from importlib.metadata import version
+
+import numpy as np
+import pytest
+
+from tavc import verify
+from tavc.core import NBM, OBM, PARZEN, SampleVariance, Spectral
+
+pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::UserWarning")
+
+LAGS = 3
+
+
+def named(function):
+    found = verify.identify(function)
+    return found.estimator, found.scale, found.scale_formula, found.is_root
+
+
+def r_version(package):
+    try:
+        line = ["Rscript", "-e", f'cat(format(packageVersion("{package}")))']
+        return subprocess.run(line, capture_output=True, text=True, check=True).stdout
+    except (OSError, subprocess.CalledProcessError):
+        pytest.skip(f"R and its package {package} are not installed")
+
+
+def r(expression):
+    each = f'x <- scan(text = line, quiet = TRUE); cat(tryCatch({expression}, error = function(e) NA), "\\n")'
+    return verify.command(["Rscript", "-e", f'for (line in readLines("stdin")) {{ {each} }}'], many=True)
+
+
+def test_statsmodels():
+    from statsmodels.regression.linear_model import OLS
+    from statsmodels.stats.sandwich_covariance import S_hac_simple, cov_hac
+
+    def fit(x, **options):
+        return OLS(x, np.ones(len(x))).fit(**options)
+
+    assert named(lambda x: S_hac_simple(x - x.mean(), nlags=LAGS)) == (Spectral(4), 23, "n", False)
+    assert named(lambda x: cov_hac(fit(x), nlags=LAGS)) == (Spectral(4), Fraction(1, 22), "1/(n − 1)", False)
+    hac = {"cov_type": "HAC", "cov_kwds": {"maxlags": LAGS}}
+    assert named(lambda x: fit(x, **hac).bse) == (Spectral(4), Fraction(1, 23), "1/n", True)
+
+
+def test_arch():
+    from arch.covariance.kernel import Bartlett, Parzen
+
+    assert named(lambda x: Bartlett(x, bandwidth=LAGS).cov.long_run) == (Spectral(4), 1, "1", False)
+    assert named(lambda x: Parzen(x, bandwidth=LAGS).cov.long_run) == (Spectral(4, PARZEN), 1, "1", False)
+
+
+@pytest.mark.parametrize(("level", "used"), [(1, 22), (2, 20)])
+def test_pyblock(level, used):
+    from pyblock.blocking import reblock
+
+    assert named(lambda x: reblock(x)[level].std_err) == (NBM(2**level), Fraction(1, used), "1/(bm)", True)
+
+
+def test_coda_batch_se():
+    r_version("coda")
+    batch_se = r("coda::batchSE(coda::mcmc(cbind(x, x)), 4)[1]")
+    assert named(batch_se) == (NBM(4), Fraction(1, 23), "1/n", True)
+
+
+def test_mcmc_olbm():
+    r_version("mcmc")
+    assert named(r("mcmc::olbm(x, 4)")) == (OBM(4, unbiased=False), Fraction(1, 23), "1/n", False)
+
+
+def test_arviz_and_emcee_are_not_quadratic():
+    import arviz
+    from emcee.autocorr import integrated_time
+
+    for function in (lambda x: arviz.mcse(x[None]), lambda x: integrated_time(x, tol=0)):
+        found = verify.identify(function)
+        assert found.is_quadratic is False and found.problem is None
+
+
+def test_arviz_under_an_offset():
+    import arviz
+
+    kept = verify.stress(lambda x: arviz.mcse(x[None]), long_runs=[]).digits["add 1e9"]
+    if version("arviz") != "0.23.4" and kept >= 1:
+        pytest.skip(f"ArviZ {version('arviz')} keeps {kept:.1f} digits")
+    assert kept < 1
+
+
+def test_river():
+    from river.stats import Var
+
+    assert verify.stress(verify.streaming(Var, "update", "get"), long_runs=[]).ok
+    in_chunks = verify.streaming(Var, "update_many", "get", chunk=100)
+    assert verify.identify(in_chunks).estimator == SampleVariance()
+    kept = verify.stress(in_chunks, long_runs=[]).digits["add 1e9"]
+    if version("river") != "0.27.0" and kept >= 1:
+        pytest.skip(f"river {version('river')} keeps {kept:.1f} digits")
+    assert kept < 1
+
+
+def test_coda_spectrum0_ar():
+    release = r_version("coda")
+    trial = verify.stress(r("coda::spectrum0.ar(x)$spec"), n=200, long_runs=[])["multiply by 1e-9"]
+    if release != "0.19.4" and trial.ok:
+        pytest.skip(f"coda {release} keeps {trial.digits:.1f} digits")
+    assert trial.outcome.startswith("returned 0, not")

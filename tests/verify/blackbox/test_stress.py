@@ -1,0 +1,109 @@
+import json
+
+import numpy as np
+import pytest
+
+from tavc import verify
+from tavc.core import OBM, SampleVariance
+from tavc.verify.blackbox import checks
+
+
+def failed(report):
+    return {trial.name for trial in report.failures}
+
+
+@pytest.mark.parametrize("power", [1, 0.5])
+def test_a_sound_function_passes(by_hand, power):
+    report = verify.stress(lambda y: by_hand.obm(y) ** power)
+    assert report.ok and min(report.digits.values()) > 7
+    assert "1,000,000 values" in str(report)
+    json.dumps(report.to_dict(), allow_nan=False)
+
+
+def test_a_ratio_is_expected_not_to_scale(by_hand):
+    assert verify.stress(lambda y: by_hand.obm(y) / np.var(y), long_runs=[]).ok
+
+
+def test_raw_squares_lose_twice_the_digits_of_the_offset():
+    report = verify.stress(lambda y: np.mean(y**2) - np.mean(y) ** 2, long_runs=[])
+    assert not report.ok
+    assert 9 < report.digits["add 1e3"] < 12 and report.digits["add 1e9"] == 0
+
+
+def test_a_threshold_is_found():
+    report = verify.stress(lambda y: np.var(y) * (np.var(y) > 1e-50), long_runs=[])
+    assert failed(report) == {"multiply by 1e-30", "multiply by 1e-100"}
+
+
+def test_an_error_that_builds_up_shows_only_on_a_long_run():
+    def drifting(y):  # the squares, by undoing three running sums
+        total = np.cumsum(np.cumsum(np.cumsum((y - y.mean()) ** 2)))
+        return np.mean(np.abs(np.diff(total, 3)))
+
+    names = failed(verify.stress(drifting))
+    assert "1,000,000 values" in names and all("values" in name for name in names)
+
+
+def test_odd_input_and_extreme_scales_do_not_decide():
+    def careless(y):
+        if y.dtype != float or len(y) < 4 or np.ptp(y) == 0 or np.abs(y).max() > 1e120:
+            return 7.0
+        return np.var(np.nan_to_num(y))
+
+    report = verify.stress(careless, long_runs=[])
+    assert report.ok
+    for name in ("constant", "int64 of about 10", "1 value", "one NaN", "multiply by 1e150"):
+        assert report[name].ok is False
+
+
+def test_a_hang_on_one_trial_costs_only_that_trial():
+    def variance(y):
+        while np.isnan(y).any() or len(y) > 10**4:
+            pass
+        return np.var(y)
+
+    report = verify.stress(variance, timeout=1)
+    assert report.ok
+    assert "timed out" in report["one NaN"].outcome and "not measured" in report["100,000 values"].outcome
+
+
+def test_a_function_that_never_answers_does_not_pass():
+    for function in (lambda y: 1 / 0, lambda y: 0.0, lambda y: np.random.default_rng().random()):
+        report = verify.stress(function)
+        assert not report.ok and report.problem in str(report)
+
+
+@verify.parametrize_with_checks(lambda y: np.var(y, ddof=1), SampleVariance())
+def test_one_line_runs_every_check(function, check):
+    check(function)
+
+
+def overwriting(y):
+    y -= y.mean()
+    return np.var(y)
+
+
+BROKEN = {
+    "equals_estimator": np.var,
+    "answers_alike_twice": lambda y: np.random.default_rng().random(),
+    "leaves_its_argument_alone": overwriting,
+    "keeps_digits_under_offsets": lambda y: np.mean(y**2) - np.mean(y) ** 2,
+    "keeps_digits_at_any_scale": lambda y: np.var(y) + 1e-12,
+    "keeps_digits_on_long_runs": lambda y: np.var(y) if len(y) < 10**4 else np.inf,
+    "gives_zero_on_constant_data": lambda y: np.var(y) if np.ptp(y) else 1.0,
+    "treats_integers_as_doubles": lambda y: np.var((y / 7).astype(y.dtype)),
+    "does_not_hide_nan": lambda y: np.var(np.nan_to_num(y)),
+}
+
+
+@pytest.mark.parametrize("named", list(checks(OBM(4))), ids=lambda named: named.name)
+def test_every_named_check_can_fail(named):
+    with pytest.raises(AssertionError, match=named.name):
+        named(BROKEN[named.name])
+
+
+def test_functions_may_bring_their_own_estimators():
+    mark = verify.parametrize_with_checks([(np.var, OBM(4)), np.std])
+    names = [case.id for case in mark.args[1]]
+    assert "var-equals_estimator" in names and "std-equals_estimator" not in names
+    assert len(names) == 2 * len(BROKEN) - 1
