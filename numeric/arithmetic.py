@@ -51,7 +51,11 @@ class Arithmetic:
         return top / bottom if self.is_double else Fraction(top, bottom)
 
     def zeros(self, length: int) -> Array:
-        return np.zeros(length) if self.is_double else np.full(length, self.number(0), dtype=object)
+        if not self.is_double:
+            return np.full(length, self.number(0), dtype=object)
+        # Aligned with the cache lines, which a vector store would otherwise straddle.
+        room = np.zeros(length + 7)
+        return room[-room.ctypes.data % 64 // 8 :][:length]
 
     def array(self, numbers: Any) -> Array:
         return np.array(numbers, dtype=float if self.is_double else object)

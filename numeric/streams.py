@@ -109,7 +109,7 @@ class Stream:
     def __reduce__(self) -> tuple[Any, ...]:
         from .snapshots import restore, snapshot
 
-        return restore, (snapshot(self),)
+        return restore, (snapshot(self), self.estimator)
 
     def _use_flags(self, flagged: bool) -> None:
         self._flagged = flagged

@@ -1,12 +1,12 @@
 """Nonoverlapping batch means in O(1) memory: SampleVariance, NBM and PartialBatch."""
 
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from ...core import NBM, NotEnoughData, PartialBatch, SampleVariance
 from ...core.parameters import Real, spell
 from ..arithmetic import Arithmetic, Array, Number
-from .cells import OpenCell, gather, open_cell
+from .cells import OpenCell, gather, is_open, open_cell
 from .compiler import helper
 from .kernel import Block, Kernel, Reading
 from .parabola import Parabola, lowest_point, squares_about, tally
@@ -52,6 +52,9 @@ class AdjacentKernel(Kernel, serves=(NBM, PartialBatch)):
         self.w = exponent(estimator.w if isinstance(estimator, PartialBatch) else None, arithmetic)
         self.state = Batches(open_cell(estimator.m, arithmetic), Parabola.zero(arithmetic))
         self.plan = Scratch(arithmetic.zeros(arithmetic.block))
+
+    def is_sound(self, blank: Self) -> bool:
+        return is_open(self.state.cell, self.n)
 
     def read(self) -> Reading:
         return adjacent_reading(self, self.state.squares, self.state.cell, self.w)

@@ -11,7 +11,7 @@ from .compiler import helper
 from .filters import Filter, make_filter, slide
 from .kernel import Block
 from .segments import Segment, feed
-from .vectors import centre, dot
+from .vectors import centred_dot, dot, mean, middle_level
 
 
 def _observation_weights(f: Shape, arithmetic: Arithmetic) -> Shape:
@@ -27,54 +27,47 @@ def _observation_weights(f: Shape, arithmetic: Arithmetic) -> Shape:
 
 class Sliding(NamedTuple):
     weights: Filter
-    centred: Array
     areas: Array
 
 
 @helper
 def _absorb_overlapping(state: Segment, plan: Sliding, segment: Array) -> None:
-    centre(segment, plan.centred)
     areas = plan.areas[: len(segment) - state.progress.overlap]
-    slide(plan.weights, plan.centred, areas)
+    slide(plan.weights, segment, middle_level(segment, state.progress.overlap + 1), areas)
     state.squares.value += dot(areas, areas)
 
 
 @helper
 def _step_overlapping(state: Segment, plan: Sliding, block: Block) -> None:
-    feed(_absorb_overlapping, state, plan, block.values, len(block.values) == 0)
+    feed(_absorb_overlapping, state, plan, len(block.values), len(block.values) == 0)
 
 
 class Adjacent(NamedTuple):
     weights: Array
-    centred: Array
 
 
 @helper
 def _absorb_adjacent(state: Segment, plan: Adjacent, batch: Array) -> None:
     if len(batch) == len(plan.weights):
-        centre(batch, plan.centred)
-        area = dot(plan.weights, plan.centred)
+        area = centred_dot(plan.weights, batch, mean(batch))
         state.squares.value += area * area
 
 
 @helper
 def _step_adjacent(state: Segment, plan: Adjacent, block: Block) -> None:
-    feed(_absorb_adjacent, state, plan, block.values, len(block.values) == 0)
+    feed(_absorb_adjacent, state, plan, len(block.values), len(block.values) == 0)
 
 
 class AreaKernel(Batchwise, serves=(Area,)):
     def __init__(self, estimator: Area, arithmetic: Arithmetic) -> None:
         super().__init__(estimator, arithmetic)
-        m, length = estimator.m, len(self.state.buffer)
+        m, starts = estimator.m, int(self.state.progress.fresh)
         f, scale_squared = weight_shape(estimator.weight, m, arithmetic)
         self.factor = scale_squared / m**3
         weights = _observation_weights(f, arithmetic)
         if estimator.overlapping:
-            starts = length - m + 1
             self.step = _step_overlapping
-            self.plan = Sliding(
-                make_filter(weights, starts, arithmetic), *map(arithmetic.zeros, (length, starts))
-            )
+            self.plan = Sliding(make_filter(weights, starts, arithmetic), arithmetic.zeros(starts))
         else:
             self.step = _step_adjacent
-            self.plan = Adjacent(weights.values(arithmetic), arithmetic.zeros(m))
+            self.plan = Adjacent(weights.values(arithmetic))

@@ -4,22 +4,23 @@ from fractions import Fraction
 
 from ...core import Area, CvM
 from ..arithmetic import Arithmetic
-from .kernel import Kernel, Reading
-from .segments import empty_segment, require_window, sliding_segment
+from .kernel import Reading
+from .segments import WINDOWS_A_SEGMENT, Segmented, empty_segment, require_window
 
 
-class Batchwise(Kernel):
+class Batchwise(Segmented):
     """A step adds each batch's statistic, over `factor`, to `state.squares.value`."""
 
     factor: Fraction
 
-    def __init__(self, estimator: Area | CvM, arithmetic: Arithmetic) -> None:
+    def __init__(
+        self, estimator: Area | CvM, arithmetic: Arithmetic, windows: int = WINDOWS_A_SEGMENT
+    ) -> None:
         super().__init__(estimator, arithmetic)
         m = estimator.m
         require_window(estimator, m)
-        self.state = (
-            sliding_segment(m, arithmetic) if estimator.overlapping else empty_segment(0, m, arithmetic)
-        )
+        overlap, fresh = (m - 1, windows * m) if estimator.overlapping else (0, m)
+        self.state = empty_segment(overlap, fresh, arithmetic)
 
     def read(self) -> Reading:
         m = self.estimator.m

@@ -22,6 +22,10 @@ def open_cell(size: int, arithmetic: Arithmetic) -> OpenCell:
     return cell
 
 
+def is_open(cell: OpenCell, n: int) -> bool:
+    return cell.width > 0 and cell.held == n % cell.width
+
+
 @helper
 def gather(cell: OpenCell, values: Array, out: Array) -> int:
     """Write the sums of the cells that `values` complete to `out`, and return how many there are."""

@@ -5,10 +5,11 @@ pairs of the old B, so B's sum, squares and neighbours' products give their sum 
 All of these are kept as distances from m·`level`, which moves to the run's mean at each collapse.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from ...core import CompactDPBM
 from ..arithmetic import Arithmetic, Array, Number
+from ..shapes import dynamic_batch_size
 from .adjacent import Scratch
 from .cells import OpenCell, gather, open_cell
 from .compiler import helper
@@ -132,6 +133,12 @@ class CompactKernel(Kernel, serves=(CompactDPBM,)):
         cells = arithmetic.zeros(2 * estimator.g)
         self.state = State(cells, open_cell(1, arithmetic), sums, Parabola.zero(arithmetic))
         self.plan = Scratch(arithmetic.zeros(arithmetic.block))
+
+    def is_sound(self, blank: Self) -> bool:
+        cells, quarter, sums, _ = self.state
+        m = dynamic_batch_size(len(cells), self.n)
+        width = max(1, m // 4)
+        return (sums.m, quarter.width, sums.quarters, quarter.held) == (m, width, *divmod(self.n, width))
 
     def read(self) -> Reading:
         cells, quarter, sums, shifted = self.state

@@ -1,6 +1,7 @@
 """Numba, applied late and cached safely. The decorated source stays callable as plain Python."""
 
 import hashlib
+import importlib
 import inspect
 import logging
 from collections.abc import Callable
@@ -45,17 +46,18 @@ class Compiled:
     def _dispatcher(self) -> Any:
         import numba
 
+        importlib.import_module("._pairs_llvm", __package__)
+        _announce_compiling()
         source: Any = self.source
         reached = _reached(source)
-        for function in reached:
-            if function in _helpers:
-                _register(function)
+        for function in reached[1:]:
+            _register(function)
         # Numba would miss a change in a helper's file. With their digest in its name, the cache cannot go stale.
         named = FunctionType(
             source.__code__, source.__globals__, None, source.__defaults__, source.__closure__
         )
         named.__qualname__ = f"{source.__name__}_{_digest(reached)}"
-        dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(named)
+        dispatcher: Any = numba.njit(nogil=True, error_model="numpy", _nrt=source not in _helpers)(named)
         try:
             dispatcher.enable_caching()
         except RuntimeError:
@@ -79,9 +81,10 @@ def _reached(root: Any) -> list[Any]:
 
 def _digest(functions: list[Any]) -> str:
     digest = hashlib.sha256(" ".join(f"{f.__module__}.{f.__name__}" for f in functions).encode())
-    for file in sorted({__file__, *(function.__code__.co_filename for function in functions)}):
-        if Path(file).is_file():
-            digest.update(Path(file).read_bytes())
+    own = {Path(__file__).with_name(name) for name in ("compiler.py", "pairs.py", "_pairs_llvm.py")}
+    for file in sorted(own | {Path(function.__code__.co_filename) for function in functions}):
+        if file.is_file():
+            digest.update(file.read_bytes())
     return digest.hexdigest()[:16]
 
 
@@ -89,9 +92,10 @@ def _digest(functions: list[Any]) -> str:
 def _register(function: Any) -> None:
     from numba.extending import register_jitable
 
-    _announce_compiling()
-    # Without reference counts a slice costs nothing, and blocks are short.
-    options: Any = register_jitable(fastmath=_helpers[function], error_model="numpy", _nrt=False)
+    # Blocks are short, so calls and reference counts would cost as much as the arithmetic.
+    options: Any = register_jitable(
+        fastmath=_helpers[function], error_model="numpy", _nrt=False, forceinline=True
+    )
     options(function)
 
 
@@ -103,7 +107,7 @@ def _announce_compiling() -> None:
         given = False
 
         def on_start(self, event: Any) -> None:
-            if not self.given and event.data["dispatcher"].py_func.__module__.startswith("tavc."):
+            if not self.given and str(event.data["dispatcher"].py_func.__module__).startswith("tavc."):
                 self.given = True
                 logging.getLogger("tavc").info(
                     "Compiling a kernel. This takes a few seconds, the first time only."

@@ -6,7 +6,7 @@ With running sums P and the batch sum W = Pᵢ₊ₘ − Pᵢ, batch i has Tₖ 
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...core import CvM
+from ...core import CvM, Polynomial
 from ..arithmetic import Arithmetic, Array, Number
 from ..shapes import INDEX, Piece, Shape, running_sum, weight_shape
 from .batchwise import Batchwise
@@ -14,7 +14,7 @@ from .compiler import helper, minus, reduction
 from .filters import Filter, make_filter, slide
 from .increments import Increments, make_increments, running_sums, squared_increments
 from .kernel import Block
-from .segments import Segment, feed
+from .segments import WINDOWS_A_SEGMENT, Segment, feed
 
 
 class Sliding(NamedTuple):
@@ -29,10 +29,10 @@ class Sliding(NamedTuple):
 @helper
 def _absorb_overlapping(state: Segment, plan: Sliding, segment: Array) -> None:
     sums, m = plan.increments.sums, state.progress.overlap + 1
-    running_sums(segment, sums)
+    running_sums(segment, m, sums)
     squares = squared_increments(plan.increments, len(segment))
     tilted = plan.increments.scratch[: len(segment) - m + 1]
-    slide(plan.tilted, sums[1:], tilted)
+    slide(plan.tilted, sums[1:], sums[0], tilted)
     state.squares.value += squares + _batch_sum_terms(
         tilted, sums, sums[m:], plan.first_moment, plan.second_moment
     )
@@ -49,7 +49,7 @@ def _batch_sum_terms(tilted: Array, starts: Array, ends: Array, first: Number, s
 
 @helper
 def _step_overlapping(state: Segment, plan: Sliding, block: Block) -> None:
-    feed(_absorb_overlapping, state, plan, block.values, len(block.values) == 0)
+    feed(_absorb_overlapping, state, plan, len(block.values), len(block.values) == 0)
 
 
 class Adjacent(NamedTuple):
@@ -61,7 +61,7 @@ class Adjacent(NamedTuple):
 def _absorb_adjacent(state: Segment, plan: Adjacent, batch: Array) -> None:
     m = len(plan.weights)
     if len(batch) == m:
-        running_sums(batch, plan.sums)
+        running_sums(batch, m, plan.sums)
         state.squares.value += _weighted_bridge(plan.weights, plan.sums[1:], plan.sums[m] / m)
 
 
@@ -77,13 +77,15 @@ def _weighted_bridge(weights: Array, sums: Array, drift: Number) -> Number:
 
 @helper
 def _step_adjacent(state: Segment, plan: Adjacent, block: Block) -> None:
-    feed(_absorb_adjacent, state, plan, block.values, len(block.values) == 0)
+    feed(_absorb_adjacent, state, plan, len(block.values), len(block.values) == 0)
 
 
 class CramerVonMisesKernel(Batchwise, serves=(CvM,)):
     def __init__(self, estimator: CvM, arithmetic: Arithmetic) -> None:
-        super().__init__(estimator, arithmetic)
-        m, length = estimator.m, len(self.state.buffer)
+        assert isinstance(estimator.weight, Polynomial)
+        # Squared running sums cancel, the more so the longer the segment and the more the weight swings.
+        super().__init__(estimator, arithmetic, WINDOWS_A_SEGMENT if estimator.weight.degree <= 2 else 1)
+        m, starts = estimator.m, int(self.state.progress.fresh)
         g, _ = weight_shape(estimator.weight, m, arithmetic)
         self.factor = Fraction(1, m**2)
         if estimator.overlapping:
@@ -91,8 +93,8 @@ class CramerVonMisesKernel(Batchwise, serves=(CvM,)):
             tilted = g.pieces[0].polynomial * t
             self.step = _step_overlapping
             self.plan = Sliding(
-                make_increments(g, length, arithmetic),
-                make_filter(Shape(m, [Piece(0, m, tilted)]), length - m + 1, arithmetic),
+                make_increments(g, starts, arithmetic),
+                make_filter(Shape(m, [Piece(0, m, tilted)]), starts, arithmetic),
                 arithmetic.number(running_sum(tilted)(m)),
                 arithmetic.number(running_sum(tilted * t)(m)),
             )

@@ -4,7 +4,7 @@ DOBM's w subvectors hold the batches that start every m/w observations. The same
 vector of sums of m/w observations, and a batch is w neighbours. So an observation costs one addition, not w.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -61,10 +61,17 @@ def squares_of(x: Array) -> Number:
     return (x * x).sum()
 
 
-class DynamicKernel(Kernel, serves=(DBM,)):
+class Collapsing(Kernel):
     plan = Nothing()
     step = staticmethod(_step)
 
+    def is_sound(self, blank: Self) -> bool:
+        cells, used, cell = self.state
+        width = dynamic_batch_size(len(cells), self.n)
+        return (cell.width, used.full, cell.held) == (width, *divmod(self.n, width))
+
+
+class DynamicKernel(Collapsing, serves=(DBM,)):
     def __init__(self, estimator: DBM, arithmetic: Arithmetic) -> None:
         super().__init__(estimator, arithmetic)
         self.w = exponent(estimator.w, arithmetic)
@@ -80,10 +87,7 @@ class DynamicKernel(Kernel, serves=(DBM,)):
         return adjacent_reading(self, squares, self.state.cell, self.w)
 
 
-class DynamicOverlappingKernel(Kernel, serves=(DOBM, DPBM)):
-    plan = Nothing()
-    step = staticmethod(_step)
-
+class DynamicOverlappingKernel(Collapsing, serves=(DOBM, DPBM)):
     def __init__(self, estimator: DOBM | DPBM, arithmetic: Arithmetic) -> None:
         super().__init__(estimator, arithmetic)
         subvectors = estimator.subvectors if isinstance(estimator, DOBM) else 4

@@ -12,10 +12,11 @@ import numpy as np
 
 from ..arithmetic import Arithmetic, Array, Number
 from ..shapes import INDEX, Piece, Shape, polynomial
-from .compiler import helper
-from .vectors import dot, fill
+from .compiler import helper, minus, reduction
+from .pairs import Pair
+from .vectors import fill
 
-_ERROR_GROWTH = 1e4
+_ERROR_GROWTH = 1e3
 
 
 class Filter(NamedTuple):
@@ -30,7 +31,6 @@ class Filter(NamedTuple):
     of_cosine: Number
     of_sine: Number
     turn: Number
-    zeros: Array
     scratch: Array
 
 
@@ -53,7 +53,7 @@ def make_filter(shape: Shape, outputs: int, arithmetic: Arithmetic) -> Filter:
         wave = (*shape.wave_parts(arithmetic), arithmetic.number((-1) ** shape.wave.half_turns))
     tables = arithmetic.array(entering), arithmetic.array(leaving), np.concatenate(taps)
     pieces = np.array(rows, dtype=np.int64 if arithmetic.is_double else object).reshape(-1, 6)
-    return Filter(pieces, *tables, *wave, arithmetic.zeros(outputs), arithmetic.zeros(outputs))
+    return Filter(pieces, *tables, *wave, arithmetic.zeros(outputs if len(rows) > 1 else 0))
 
 
 def _differences(h: object, length: int) -> list:
@@ -75,103 +75,142 @@ def _safe_period(length: int, degree: int, outputs: int) -> int:
     return max(1, min(outputs, int(length * (math.cosh(math.log(_ERROR_GROWTH) / degree) - 1) / 2)))
 
 
+class Stretches(NamedTuple):
+    """Two stretches of `count` outputs, from `left` and from `right`, of weights that are `length` long."""
+
+    x: Array
+    level: Number
+    out: Array
+    left: int
+    right: int
+    count: int
+    length: int
+
+
 @helper
-def slide(f: Filter, x: Array, out: Array) -> None:
-    """Fill `out` with the weighted sums of x from each start."""
+def slide(f: Filter, x: Array, level: Number, out: Array) -> None:
+    """Fill `out` with the weighted sums of x − level from each start."""
     if len(f.pieces) == 0:
-        fill(out, f.zeros[0])
+        fill(out, 0 * level)
     for row in range(len(f.pieces)):
         target = out if row == 0 else f.scratch[: len(out)]
-        _slide_piece(f, row, x[f.pieces[row, 0] :], target)
+        _slide_piece(f, row, x[f.pieces[row, 0] :], level, target)
         if row:
             for i in range(len(out)):
                 out[i] += target[i]
-    if len(f.cosines):
-        _add_wave(f, x, out)
+    done = 0
+    while len(f.cosines) and done < len(out):
+        count, gap = _next_stretches(len(out) - done, len(f.cosines))
+        _add_wave(f, Stretches(x, level, out, done, done + gap, count, len(f.cosines)))
+        done += count + gap
 
 
 @helper
-def _slide_piece(f: Filter, row: int, x: Array, out: Array) -> None:
+def _next_stretches(remaining: int, period: int) -> tuple[int, int]:
+    """Their length, and the gap between them. A last odd output is worked out twice, in one place."""
+    gap = min(period, remaining // 2)
+    return max(gap, 1), gap
+
+
+@helper
+def _slide_piece(f: Filter, row: int, x: Array, level: Number, out: Array) -> None:
     length, levels, period = f.pieces[row, 1], f.pieces[row, 2], f.pieces[row, 3]
     edge, taps = f.pieces[row, 4], f.taps[f.pieces[row, 5] :][: levels * length]
     if length == 1:
         tap = taps[0]
         for i in range(len(out)):
-            out[i] = tap * x[i]
+            out[i] = tap * (x[i] - level)
         return
-    for start in range(0, len(out), period):
-        part = out[start : start + period]
-        window, old, new = x[start : start + length], x[start:], x[start + length :]
-        if levels <= 2:
-            _two_levels(f.entering[edge:], f.leaving[edge:], taps, window, old, new, part)
-            continue
-        above = f.zeros
+    done = 0
+    while done < len(out):
+        count, gap = _next_stretches(len(out) - done, period)
+        s = Stretches(x, level, out, done, done + gap, count, length)
         for k in range((levels - 1) // 4 * 4, -1, -4):
-            _four_levels(
-                f.entering[edge + k :],
-                f.leaving[edge + k :],
-                taps[k * length :],
-                window,
-                old,
-                new,
-                above,
-                part,
-            )
-            above = part
+            enter, leave = f.entering[edge + k :], f.leaving[edge + k :]
+            if levels - k <= 2:
+                _two_levels(s, enter, leave, taps[k * length :])
+            else:
+                _four_levels(s, enter, leave, taps[k * length :], k + 4 < levels)
+        done += count + gap
 
 
 @helper
-def _rebuilt(taps: Array, level: int, window: Array) -> Number:
-    return dot(taps[level * len(window) : (level + 1) * len(window)], window)
+def _rebuilt(s: Stretches, first: Array, second: Array) -> tuple[Pair, Pair]:
+    """The sums with two rows of weights, straight from the data. A row past the last is empty, and gives 0."""
+    first, second = first[: s.length], second[: s.length]
+    a, b, c, d = _four_dots(first, second if len(second) else first, s.x[s.left :], s.x[s.right :], s.level)
+    return Pair(a, b), Pair(c, d) if len(second) else _both(0 * s.level)
+
+
+@reduction
+def _four_dots(first: Array, second: Array, left: Array, right: Array, level: Number) -> tuple[Number, ...]:
+    a = b = c = d = 0
+    for i in range(len(first)):
+        y, z = minus(left[i], level), minus(right[i], level)
+        a += first[i] * y
+        b += first[i] * z
+        c += second[i] * y
+        d += second[i] * z
+    return a, b, c, d
 
 
 @helper
-def _two_levels(
-    enter: Array, leave: Array, taps: Array, window: Array, old: Array, new: Array, out: Array
-) -> None:
-    u0, u1 = _rebuilt(taps, 0, window), _rebuilt(taps, 1, window)
-    e0, e1, l0, l1 = enter[0], enter[1], leave[0], leave[1]
-    for i in range(len(out) - 1):
-        out[i] = u0
-        y, z = new[i], old[i]
-        u0 += u1 + e0 * y - l0 * z
-        u1 += e1 * y - l1 * z
-    out[len(out) - 1] = u0
+def _both(value: Number) -> Pair:
+    return Pair(value, value)
 
 
 @helper
-def _four_levels(
-    enter: Array, leave: Array, taps: Array, window: Array, old: Array, new: Array, above: Array, out: Array
-) -> None:
-    """Four levels stay in registers. `above` holds the fifth, and may be `out` itself."""
-    u0, u1 = _rebuilt(taps, 0, window), _rebuilt(taps, 1, window)
-    u2, u3 = _rebuilt(taps, 2, window), _rebuilt(taps, 3, window)
-    e0, e1, e2, e3 = enter[0], enter[1], enter[2], enter[3]
-    l0, l1, l2, l3 = leave[0], leave[1], leave[2], leave[3]
-    for i in range(len(out) - 1):
-        y, z, u4 = new[i], old[i], above[i]
-        out[i] = u0
-        u0 += u1 + e0 * y - l0 * z
-        u1 += u2 + e1 * y - l1 * z
-        u2 += u3 + e2 * y - l2 * z
-        u3 += u4 + e3 * y - l3 * z
-    out[len(out) - 1] = u0
+def _two_levels(s: Stretches, enter: Array, leave: Array, taps: Array) -> None:
+    u0, u1 = _rebuilt(s, taps, taps[s.length :])
+    e0, l0 = _both(enter[0]), _both(leave[0])
+    e1, l1 = _both(enter[1]), _both(leave[1])
+    old_left, new_left, left = s.x[s.left :], s.x[s.left + s.length :], s.out[s.left :]
+    old_right, new_right, right = s.x[s.right :], s.x[s.right + s.length :], s.out[s.right :]
+    level = _both(s.level)
+    for i in range(s.count - 1):
+        left[i], right[i] = u0.left, u0.right
+        y, z = Pair(new_left[i], new_right[i]) - level, Pair(old_left[i], old_right[i]) - level
+        u0 = u0 + (u1 + e0 * y - l0 * z)
+        u1 = u1 + (e1 * y - l1 * z)
+    left[s.count - 1], right[s.count - 1] = u0.left, u0.right
 
 
 @helper
-def _add_wave(f: Filter, x: Array, out: Array) -> None:
+def _four_levels(s: Stretches, enter: Array, leave: Array, taps: Array, more: bool) -> None:
+    """Four levels stay in registers. If there are `more`, the outputs hold the fifth until they are replaced."""
+    u0, u1 = _rebuilt(s, taps, taps[s.length :])
+    e0, l0 = _both(enter[0]), _both(leave[0])
+    e1, l1 = _both(enter[1]), _both(leave[1])
+    u2, u3 = _rebuilt(s, taps[2 * s.length :], taps[3 * s.length :])
+    e2, l2 = _both(enter[2]), _both(leave[2])
+    e3, l3 = _both(enter[3]), _both(leave[3])
+    old_left, new_left, left = s.x[s.left :], s.x[s.left + s.length :], s.out[s.left :]
+    old_right, new_right, right = s.x[s.right :], s.x[s.right + s.length :], s.out[s.right :]
+    level, u4 = _both(s.level), _both(0 * s.level)
+    for i in range(s.count - 1):
+        if more:
+            u4 = Pair(left[i], right[i])
+        left[i], right[i] = u0.left, u0.right
+        y, z = Pair(new_left[i], new_right[i]) - level, Pair(old_left[i], old_right[i]) - level
+        u0 = u0 + (u1 + e0 * y - l0 * z)
+        u1 = u1 + (u2 + e1 * y - l1 * z)
+        u2 = u2 + (u3 + e2 * y - l2 * z)
+        u3 = u3 + (u4 + e3 * y - l3 * z)
+    left[s.count - 1], right[s.count - 1] = u0.left, u0.right
+
+
+@helper
+def _add_wave(f: Filter, s: Stretches) -> None:
     """Slide Σ x·cos ωt and Σ x·sin ωt, and rotate them to each start. A whole length later, ωt is ± the same."""
-    length = len(f.cosines)
-    cosines, sines, of_cosine, of_sine, turn = f.cosines, f.sines, f.of_cosine, f.of_sine, f.turn
-    for start in range(0, len(out), length):
-        part, old, new = out[start : start + length], x[start:], x[start + length :]
-        real, imaginary = dot(cosines, old), dot(sines, old)
-        last = len(part) - 1
-        for i in range(last):
-            c, s = cosines[i], sines[i]
-            part[i] += real * (of_cosine * c - of_sine * s) + imaginary * (of_cosine * s + of_sine * c)
-            change = turn * new[i] - old[i]
-            real += c * change
-            imaginary += s * change
-        c, s = cosines[last], sines[last]
-        part[last] += real * (of_cosine * c - of_sine * s) + imaginary * (of_cosine * s + of_sine * c)
+    real, imaginary = _rebuilt(s, f.cosines, f.sines)
+    of_cosine, of_sine, turn, level = _both(f.of_cosine), _both(f.of_sine), _both(f.turn), _both(s.level)
+    old_left, new_left, left = s.x[s.left :], s.x[s.left + s.length :], s.out[s.left :]
+    old_right, new_right, right = s.x[s.right :], s.x[s.right + s.length :], s.out[s.right :]
+    for i in range(s.count):
+        cosine, sine = _both(f.cosines[i]), _both(f.sines[i])
+        wave = of_cosine * (cosine * real + sine * imaginary) + of_sine * (cosine * imaginary - sine * real)
+        left[i], right[i] = left[i] + wave.left, right[i] + wave.right
+        if i + 1 < s.count:
+            y, z = Pair(new_left[i], new_right[i]) - level, Pair(old_left[i], old_right[i]) - level
+            change = turn * y - z
+            real, imaginary = real + cosine * change, imaginary + sine * change

@@ -6,7 +6,7 @@ from ..arithmetic import Arithmetic, Array, Number
 from ..shapes import Shape
 from .compiler import helper, reduction
 from .filters import Filter, make_filter, slide
-from .vectors import accumulate, centre, dot, total
+from .vectors import accumulate, dot, middle_level, total
 
 
 class Increments(NamedTuple):
@@ -18,9 +18,10 @@ class Increments(NamedTuple):
     scratch: Array
 
 
-def make_increments(weights: Shape, length: int, arithmetic: Arithmetic) -> Increments:
-    """For segments of up to `length` values."""
-    sliding = make_filter(weights, length - weights.length + 1, arithmetic)
+def make_increments(weights: Shape, starts: int, arithmetic: Arithmetic) -> Increments:
+    """For segments with up to `starts` windows."""
+    length = starts + weights.length - 1
+    sliding = make_filter(weights, starts, arithmetic)
     cumulative = running_weights(weights.values(arithmetic))
     return Increments(sliding, cumulative, arithmetic.zeros(length + 1), arithmetic.zeros(length))
 
@@ -34,10 +35,10 @@ def running_weights(weights: Array) -> Array:
 
 
 @helper
-def running_sums(segment: Array, sums: Array) -> Number:
-    """Write the running sums of the centred segment from sums[1] on, and return its mean."""
-    level = centre(segment, sums[1:])
-    accumulate(sums[1 : len(segment) + 1])
+def running_sums(segment: Array, m: int, sums: Array) -> Number:
+    """Write the running sums of the centred segment from sums[1] on, and return the level it was centred on."""
+    level = middle_level(segment, m)
+    accumulate(segment, level, sums[1:])
     return level
 
 
@@ -58,7 +59,7 @@ def squared_increments(plan: Increments, length: int) -> Number:
         squares[i] = later[i] * later[i]
     result = all_windows(plan.cumulative, squares)
     weighted = plan.scratch[: length - m + 1]
-    slide(plan.weights, later, weighted)
+    slide(plan.weights, later, plan.sums[0], weighted)
     return result + _cross_terms(weighted, plan.sums, plan.cumulative[m - 1])
 
 

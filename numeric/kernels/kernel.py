@@ -24,6 +24,10 @@ class Run(Fields):
     varies: int
 
 
+class Start(Fields):
+    filled: int
+
+
 class Block(NamedTuple):
     """What a step takes. An empty block asks it to finish what it has put off, since a result is due."""
 
@@ -68,10 +72,18 @@ class Kernel:
         self.arithmetic = arithmetic
         self.run = Run.zero(arithmetic)
         self.spread = Parabola.zero(arithmetic)
-        self._centred = arithmetic.zeros(arithmetic.block)
+        self._inbox = arithmetic.zeros(arithmetic.block), Start.zero(arithmetic)
 
     def read(self) -> Reading:
         raise NotImplementedError
+
+    def is_sound(self, blank: Self) -> bool:
+        """Whether a loaded state keeps every index in bounds: compiled code does not check."""
+        return True
+
+    def inbox(self) -> tuple[Array, Any]:
+        """An array, and Fields whose `filled` says where in it the next block's values go."""
+        return self._inbox
 
     @property
     def n(self) -> int:
@@ -92,7 +104,17 @@ class Kernel:
         if self.arithmetic.is_double:
             values, flags = _read_only(values), _read_only(flags)
         run = driver if self.arithmetic.is_double else driver.source
-        run(self.run, self.spread, self.state, self.plan, values, flags, self._centred, finish)
+        run(
+            self.run,
+            self.spread,
+            self.state,
+            self.plan,
+            *self.inbox(),
+            values,
+            flags,
+            self.arithmetic.block,
+            finish,
+        )
 
     def parts(self) -> dict[str, Any]:
         """All that changes, by name."""
@@ -120,7 +142,8 @@ def kernel_for(estimator: Estimator, arithmetic: Arithmetic) -> Kernel:
 def _import_kernels() -> None:
     package = importlib.import_module(str(__package__))
     for module in pkgutil.iter_modules(package.__path__):
-        importlib.import_module(f".{module.name}", __package__)
+        if not module.name.startswith("_"):
+            importlib.import_module(f".{module.name}", __package__)
 
 
 def _read_only(array: Array) -> Array:
@@ -137,42 +160,28 @@ def _driver(step: Callable[[Any, Any, Block], None]) -> Compiled:
         spread: Parabola,
         state: Any,
         plan: Any,
+        inbox: Array,
+        place: Start,
         raw: Array,
         flags: Array,
-        centred: Array,
+        size: int,
         finish: bool,
     ) -> None:
-        _blocks(step, run, spread, state, plan, raw, flags, centred, finish)
+        if len(raw) and not run.count:
+            run.origin = raw[0]
+        for index in range((len(raw) + size - 1) // size + finish):
+            start = index * size
+            part = raw[start : start + size]
+            block = Block(inbox[place.filled : place.filled + len(part)], part, flags[start : start + size])
+            if len(part):
+                slope, value = _subtract_origin(part, run.origin, spread.vertex, block.values)
+                merge(spread, spread.vertex, value, slope, len(part))
+                run.count += len(part)
+                if not run.varies:
+                    run.varies = _any_nonzero(block.values)
+            step(state, plan, block)
 
-    return compiled(drive)
-
-
-@helper
-def _blocks(
-    step: Any,
-    run: Run,
-    spread: Parabola,
-    state: Any,
-    plan: Any,
-    raw: Array,
-    flags: Array,
-    centred: Array,
-    finish: bool,
-) -> None:
-    if len(raw) and not run.count:
-        run.origin = raw[0]
-    size = len(centred)
-    for index in range((len(raw) + size - 1) // size + finish):
-        start = index * size
-        part = raw[start : start + size]
-        block = Block(centred[: len(part)], part, flags[start : start + size])
-        if len(part):
-            slope, value = _subtract_origin(part, run.origin, spread.vertex, block.values)
-            merge(spread, spread.vertex, value, slope, len(part))
-            run.count += len(part)
-            if not run.varies:
-                run.varies = _any_nonzero(block.values)
-        step(state, plan, block)
+    return compiled(helper(drive))
 
 
 @reduction

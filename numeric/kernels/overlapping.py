@@ -5,16 +5,16 @@ Batches begin and end on multiples of gcd(m, shift), so only cells of that size 
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 from ...core import OBM, BatchMeans
 from ..arithmetic import Arithmetic, Array, Number
-from .cells import OpenCell, gather, open_cell
+from .cells import OpenCell, gather, is_open, open_cell
 from .compiler import helper
 from .kernel import Block, Kernel, Reading
 from .parabola import Parabola, squares_about, tally
-from .segments import Progress, feed, require_window, sliding_segment
-from .vectors import accumulate, total
+from .segments import Progress, Segmented, feed, require_window, sliding_segment
+from .vectors import run_on, total
 
 
 class State(NamedTuple):
@@ -27,17 +27,15 @@ class State(NamedTuple):
 class Plan(NamedTuple):
     width: int
     stride: int
-    cells: Array
     sums: Array
 
 
 @helper
 def _step(state: State, plan: Plan, block: Block) -> None:
-    finish = len(block.values) == 0
-    cells = block.values
+    count = len(block.values)
     if state.cell.width > 1:
-        cells = plan.cells[: gather(state.cell, block.values, plan.cells)]
-    feed(_absorb, state, plan, cells, finish)
+        count = gather(state.cell, block.values, state.buffer[state.progress.filled :])
+    feed(_absorb, state, plan, count, len(block.values) == 0)
 
 
 @helper
@@ -52,12 +50,21 @@ def tally_batches(squares: Parabola, cells: Array, width: int, stride: int, scra
     if len(cells) < width:
         return
     sums = scratch[: len(cells) - width + 1]
-    entering, changes = cells[width:], sums[1:]
-    for i in range(len(entering)):
-        changes[i] = entering[i] - cells[i]
     first = total(cells[:width])
-    sums[0] = 0 * first
-    accumulate(sums)
+    sums[0] = running = 0 * first
+    new, old, later = cells[width:], cells, sums[1:]
+    for group in range(len(new) // 4):
+        i = 4 * group
+        a, b, c, d = (
+            new[i] - old[i],
+            new[i + 1] - old[i + 1],
+            new[i + 2] - old[i + 2],
+            new[i + 3] - old[i + 3],
+        )
+        running = run_on(running, a, b, c, d, later, i)
+    for i in range(len(new) // 4 * 4, len(new)):
+        running += new[i] - old[i]
+        later[i] = running
     count = (len(sums) + stride - 1) // stride
     if stride > 1:
         for i in range(count):
@@ -72,7 +79,7 @@ def batch_means_value(kernel: Kernel, squares: Number, m: int, shift: int) -> Nu
     return squares * kernel.arithmetic.number(Fraction(n, batches * m * (n - m)))
 
 
-class OverlappingKernel(Kernel, serves=(BatchMeans, OBM)):
+class OverlappingKernel(Segmented, serves=(BatchMeans, OBM)):
     step = staticmethod(_step)
 
     def __init__(self, estimator: BatchMeans | OBM, arithmetic: Arithmetic) -> None:
@@ -82,8 +89,13 @@ class OverlappingKernel(Kernel, serves=(BatchMeans, OBM)):
         width = estimator.m // size
         require_window(estimator, width)
         self.state = State(*sliding_segment(width, arithmetic, arithmetic.block), open_cell(size, arithmetic))
-        scratch = arithmetic.zeros(arithmetic.block), arithmetic.zeros(len(self.state.buffer))
-        self.plan = Plan(width, self.shift // size, *scratch)
+        self.plan = Plan(width, self.shift // size, arithmetic.zeros(int(self.state.progress.fresh)))
+
+    def inbox(self) -> tuple[Array, Any]:
+        return super().inbox() if self.state.cell.width == 1 else Kernel.inbox(self)
+
+    def is_sound(self, blank: Self) -> bool:
+        return super().is_sound(blank) and is_open(self.state.cell, self.n)
 
     def read(self) -> Reading:
         m = self.estimator.m

@@ -7,7 +7,7 @@
 from ..arithmetic import Array, Number
 from .compiler import helper
 from .fields import Fields
-from .vectors import deviations, total
+from .vectors import deviations
 
 
 class Parabola(Fields):
@@ -37,7 +37,7 @@ def merge(parabola: Parabola, level: Number, value: Number, slope: Number, weigh
 def tally(parabola: Parabola, x: Array, offset: Number) -> None:
     """Add Σ(offset + x − μ)²."""
     if len(x):
-        level = offset + total(x) / len(x)
+        level = offset + x[len(x) // 2]
         slope, value = deviations(x, level - offset)
         merge(parabola, level, value, slope, len(x))
 

@@ -17,9 +17,9 @@ from .increments import (
     running_weights,
     squared_increments,
 )
-from .kernel import Block, Kernel, Reading
+from .kernel import Block, Reading
 from .parabola import height, merge
-from .segments import Segment, feed, require_window, sliding_segment
+from .segments import Segment, Segmented, feed, require_window, sliding_segment
 from .vectors import total
 
 
@@ -58,7 +58,7 @@ class Plan(NamedTuple):
 def _absorb(state: Segment, plan: Plan, segment: Array) -> None:
     sums, m = plan.increments.sums, len(plan.tilted)
     starts = len(segment) - m + 1
-    level = running_sums(segment, sums)
+    level = running_sums(segment, m, sums)
     value = squared_increments(plan.increments, len(segment))
     slope = all_windows(plan.tilted, sums[1 : len(segment) + 1]) - plan.tilted[m - 1] * total(sums[:starts])
     merge(state.squares, level, value, slope, plan.curvature * starts)
@@ -66,10 +66,10 @@ def _absorb(state: Segment, plan: Plan, segment: Array) -> None:
 
 @helper
 def _step(state: Segment, plan: Plan, block: Block) -> None:
-    feed(_absorb, state, plan, block.values, len(block.values) == 0)
+    feed(_absorb, state, plan, len(block.values), len(block.values) == 0)
 
 
-class PartialSumKernel(Kernel, serves=(PartialSum,)):
+class PartialSumKernel(Segmented, serves=(PartialSum,)):
     step = staticmethod(_step)
 
     def __init__(self, estimator: PartialSum, arithmetic: Arithmetic) -> None:
@@ -80,7 +80,7 @@ class PartialSumKernel(Kernel, serves=(PartialSum,)):
         weights = _second_differences(window_shape(estimator.window, m, arithmetic), arithmetic)
         k = arithmetic.array(np.arange(1, m + 1))
         tilted = weights.values(arithmetic) * k
-        increments = make_increments(weights, len(self.state.buffer), arithmetic)
+        increments = make_increments(weights, int(self.state.progress.fresh), arithmetic)
         self.plan = Plan(increments, running_weights(tilted), (tilted * k).sum())
 
     def read(self) -> Reading:

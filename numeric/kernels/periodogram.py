@@ -1,6 +1,6 @@
 """The smoothed periodogram. It is the one estimator that keeps the data."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -44,6 +44,9 @@ class PeriodogramKernel(Kernel, serves=(Periodogram,)):
             data[: self.n] = self.state.data[: self.n]
             self.state = self.state._replace(data=data)
         super().advance(values, flags, finish)
+
+    def is_sound(self, blank: Self) -> bool:
+        return self.state.used.full == self.n <= len(self.state.data)
 
     def read(self) -> Reading:
         centred = self.state.data[: self.n] - self.mean

@@ -11,6 +11,7 @@ from .compiler import helper, minus, reduction
 from .fields import Fields
 from .kernel import Block, Kernel, Reading
 from .parabola import Parabola, lowest_point, merge, squares_about
+from .vectors import accumulate
 
 
 class Cycles(Fields):
@@ -37,6 +38,7 @@ class Plan(NamedTuple):
     marks: Array
     sums: Array
     places: Array
+    sums_before_cycles: Array
 
 
 @helper
@@ -52,19 +54,24 @@ def _step(state: State, plan: Plan, block: Block) -> None:
         cycles.starts, cycles.origin, cycles.open_length = 1, raw[first], 1
         raw, marks = raw[first + 1 :], marks[first + 1 :]
 
+    sums, places = plan.sums, plan.places
+    sums[0] = 0 * cycles.origin
+    accumulate(raw, cycles.origin, sums[1:])
     # Every place is written and only marked ones are kept: a branch here would be mispredicted.
-    sums, places, origin = plan.sums, plan.places, cycles.origin
-    sums[0], places[0] = -cycles.open_sum, -cycles.open_length
-    running, count = 0 * origin, 0
+    places[0], count = -cycles.open_length, 0
     for i in range(len(raw)):
-        sums[count + 1], places[count + 1] = running, i
+        places[count + 1] = i
         count += marks[i]
-        running += raw[i] - origin
-    cycles.open_sum, cycles.open_length = running - sums[count], len(raw) - places[count]
+    ending = sums[len(raw)]
+    before = plan.sums_before_cycles
+    before[0] = -cycles.open_sum
+    for i in range(1, count + 1):
+        before[i] = sums[places[i]]
+    cycles.open_sum, cycles.open_length = ending - before[count], len(raw) - places[count]
     if count:
         length = places[count] - places[0]
-        level = (sums[count] - sums[0]) / length
-        value, slope, weight, cubes = _cycle_sums(sums, sums[1 : count + 1], places, places[1:], level)
+        level = (before[count] - before[0]) / length
+        value, slope, weight, cubes = _cycle_sums(before, before[1 : count + 1], places, places[1:], level)
         merge(state.squares, level, value, slope, weight)
         merge(state.rate, level, 0 * level, 0 * level, length)
         cycles.starts += count
@@ -108,7 +115,13 @@ class RegenerativeKernel(Kernel, serves=(Regenerative,)):
         self.state = State(Cycles.zero(arithmetic), Parabola.zero(arithmetic), Parabola.zero(arithmetic))
         room, whole = arithmetic.block + 1, np.int64 if arithmetic.is_double else object
         starts = arithmetic.number(start), arithmetic.number(exact(float(start)))
-        self.plan = Plan(*starts, np.zeros(room, whole), arithmetic.zeros(room), np.zeros(room, whole))
+        self.plan = Plan(
+            *starts,
+            np.zeros(room, whole),
+            arithmetic.zeros(room),
+            np.zeros(room, whole),
+            arithmetic.zeros(room),
+        )
 
     def read(self) -> Reading:
         cycles, squares, rate = self.state

@@ -5,24 +5,26 @@ never outlive it. That is what the published recursions lack, and the work stays
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from ...core import Estimator, TooLarge
 from ..arithmetic import Arithmetic, Array
 from .compiler import helper
 from .fields import Fields
+from .kernel import Kernel
 from .parabola import Parabola
 from .vectors import copy
 
 MAX_WINDOW = 10**7
-_WINDOWS_A_SEGMENT = 3
+WINDOWS_A_SEGMENT = 4
 
 
 class Progress(Fields):
-    """The buffer holds `filled` values. The first `overlap` of them are kept over; `dropped` came before."""
+    """A segment is `overlap` old values and `fresh` new ones. The buffer holds `filled`; `dropped` came before."""
 
     filled: int
     overlap: int
+    fresh: int
     dropped: int
 
 
@@ -32,6 +34,18 @@ class Segment(NamedTuple):
     squares: Parabola
 
 
+class Segmented(Kernel):
+    """A kernel whose observations land straight in its segment's buffer."""
+
+    def is_sound(self, blank: Self) -> bool:
+        progress, wanted = self.state.progress, blank.state.progress
+        same = (progress.overlap, progress.fresh) == (wanted.overlap, wanted.fresh)
+        return same and wanted.filled <= progress.filled < progress.overlap + progress.fresh
+
+    def inbox(self) -> tuple[Array, Any]:
+        return self.state.buffer, self.state.progress
+
+
 def require_window(estimator: Estimator, window: int) -> None:
     if window > MAX_WINDOW:
         raise TooLarge(f"{estimator!r} must remember {window} values, past the limit of {MAX_WINDOW}")
@@ -39,31 +53,26 @@ def require_window(estimator: Estimator, window: int) -> None:
 
 def sliding_segment(window: int, arithmetic: Arithmetic, least: int = 0) -> Segment:
     """Room for a few windows' worth of starts, and for at least `least` of them."""
-    return empty_segment(window - 1, max(_WINDOWS_A_SEGMENT * window, least), arithmetic)
+    return empty_segment(window - 1, max(WINDOWS_A_SEGMENT * window, least), arithmetic)
 
 
 def empty_segment(overlap: int, fresh: int, arithmetic: Arithmetic) -> Segment:
     progress = Progress.zero(arithmetic)
-    progress.overlap = overlap
-    return Segment(arithmetic.zeros(overlap + fresh), progress, Parabola.zero(arithmetic))
+    progress.overlap, progress.fresh = overlap, fresh
+    return Segment(arithmetic.zeros(overlap + fresh + arithmetic.block), progress, Parabola.zero(arithmetic))
 
 
 @helper
-def feed(
-    absorb: Callable[[Any, Any, Array], None], state: Any, plan: Any, values: Array, finish: bool
-) -> None:
-    """Buffer `values`, and call `absorb(state, plan, segment)` on each full segment, or at the finish."""
+def feed(absorb: Callable[[Any, Any, Array], None], state: Any, plan: Any, count: int, finish: bool) -> None:
+    """Note `count` more values in the buffer. Call `absorb(state, plan, segment)` on each full or last one."""
     buffer, progress = state.buffer, state.progress
-    start = 0
-    while True:
-        stop = min(len(values), start + len(buffer) - progress.filled)
-        copy(values[start:stop], buffer[progress.filled :])
-        progress.filled += stop - start
-        start = stop
-        fresh = progress.filled - progress.overlap
-        if progress.filled < len(buffer) and not (finish and fresh > 0):
-            return
-        absorb(state, plan, buffer[: progress.filled])
-        copy(buffer[fresh : progress.filled], buffer)
-        progress.filled = progress.overlap
+    progress.filled += count
+    start, least = 0, 1 if finish else progress.fresh
+    while progress.filled - start - progress.overlap >= least:
+        fresh = min(progress.fresh, progress.filled - start - progress.overlap)
+        absorb(state, plan, buffer[start : start + progress.overlap + fresh])
+        start += fresh
         progress.dropped += fresh
+    if start:
+        copy(buffer[start : progress.filled], buffer)
+        progress.filled -= start

@@ -5,13 +5,13 @@ from typing import NamedTuple
 from ...core import Spectral
 from ..arithmetic import Arithmetic, Array, Number
 from ..shapes import window_shape
-from .compiler import helper, reduction
+from .compiler import helper, minus, reduction
 from .filters import Filter, make_filter, slide
 from .increments import running_weights
-from .kernel import Block, Kernel, Reading
+from .kernel import Block, Reading
 from .parabola import height, merge
-from .segments import Segment, feed, require_window, sliding_segment
-from .vectors import centre, dot, fill, total
+from .segments import Segment, Segmented, feed, require_window, sliding_segment
+from .vectors import centred_dot, fill, middle_level, total
 
 
 class Plan(NamedTuple):
@@ -20,7 +20,6 @@ class Plan(NamedTuple):
     window: Filter
     all_lags: Number
     missing: Array
-    centred: Array
     lagged: Array
 
 
@@ -29,32 +28,33 @@ def _absorb(state: Segment, plan: Plan, segment: Array) -> None:
     overlap = state.progress.overlap
     # The first segment opens with padding, which must add nothing whatever the mean turns out to be.
     padding = 0 if state.progress.dropped else overlap
-    level = centre(segment[padding:], plan.centred[padding:])
-    fill(plan.centred[:padding], 0 * level)
-    fresh, lagged = plan.centred[overlap : len(segment)], plan.lagged[: len(segment) - overlap]
-    slide(plan.window, plan.centred, lagged)
-    value, of_fresh, of_lagged = _products(fresh, lagged)
+    level = middle_level(segment[padding:], overlap + 1)
+    fill(segment[:padding], level)
+    fresh, lagged = segment[overlap:], plan.lagged[: len(segment) - overlap]
+    slide(plan.window, segment, level, lagged)
+    value, of_fresh, of_lagged = _products(fresh, level, lagged)
     missing = plan.missing[:padding]
-    slope = (plan.all_lags * of_fresh - dot(missing, fresh) + 2 * of_lagged - of_fresh) / 2
+    slope = (plan.all_lags * of_fresh - centred_dot(missing, fresh, level) + 2 * of_lagged - of_fresh) / 2
     merge(state.squares, level, value, slope, plan.all_lags * len(fresh) - total(missing))
 
 
 @reduction
-def _products(fresh: Array, lagged: Array) -> tuple[Number, Number, Number]:
+def _products(fresh: Array, level: Number, lagged: Array) -> tuple[Number, Number, Number]:
     value = of_fresh = of_lagged = 0
     for i in range(len(fresh)):
-        value += fresh[i] * (2 * lagged[i] - fresh[i])
-        of_fresh += fresh[i]
+        y = minus(fresh[i], level)
+        value += y * (2 * lagged[i] - y)
+        of_fresh += y
         of_lagged += lagged[i]
     return value, of_fresh, of_lagged
 
 
 @helper
 def _step(state: Segment, plan: Plan, block: Block) -> None:
-    feed(_absorb, state, plan, block.values, len(block.values) == 0)
+    feed(_absorb, state, plan, len(block.values), len(block.values) == 0)
 
 
-class SpectralKernel(Kernel, serves=(Spectral,)):
+class SpectralKernel(Segmented, serves=(Spectral,)):
     step = staticmethod(_step)
 
     def __init__(self, estimator: Spectral, arithmetic: Arithmetic) -> None:
@@ -63,15 +63,14 @@ class SpectralKernel(Kernel, serves=(Spectral,)):
         require_window(estimator, m)
         self.state = sliding_segment(m, arithmetic, arithmetic.block)
         self.state.progress.filled = m - 1
-        length = len(self.state.buffer)
+        starts = int(self.state.progress.fresh)
         window = window_shape(estimator.window, m, arithmetic).reversed()
         from_oldest = 2 * running_weights(window.values(arithmetic))
         self.plan = Plan(
-            make_filter(window, length - m + 1, arithmetic),
+            make_filter(window, starts, arithmetic),
             from_oldest[-1] - 1,
             from_oldest[:-1][::-1].copy(),
-            arithmetic.zeros(length),
-            arithmetic.zeros(length - m + 1),
+            arithmetic.zeros(starts),
         )
 
     def read(self) -> Reading:

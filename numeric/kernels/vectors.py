@@ -22,6 +22,15 @@ def dot(x: Array, y: Array) -> Number:
 
 
 @reduction
+def centred_dot(weights: Array, x: Array, level: Number) -> Number:
+    """Σ weights·(x − level), over the length of the weights."""
+    result = 0
+    for i in range(len(weights)):
+        result += weights[i] * minus(x[i], level)
+    return result
+
+
+@reduction
 def deviations(x: Array, level: Number) -> tuple[Number, Number]:
     """The sum of x − level, and of its squares."""
     linear = squares = 0
@@ -45,29 +54,33 @@ def fill(out: Array, value: Number) -> None:
 
 
 @helper
-def centre(x: Array, out: Array) -> Number:
-    """Write x less its mean to `out`, and return the mean."""
-    level = total(x) / len(x)
-    for i in range(len(x)):
-        out[i] = x[i] - level
-    return level
+def mean(x: Array) -> Number:
+    return total(x) / len(x)
 
 
 @helper
-def accumulate(x: Array) -> None:
-    """Replace x by its running sums. Four at a time, so that only one addition in four waits for the last."""
+def middle_level(segment: Array, window: int) -> Number:
+    """The mean of the middle window: near enough to all of a segment to centre it."""
+    return mean(segment[max(len(segment) - window, 0) // 2 :][:window])
+
+
+@helper
+def accumulate(x: Array, level: Number, out: Array) -> None:
+    """Write the running sums of x − level to `out`."""
     running = 0
     for group in range(len(x) // 4):
         i = 4 * group
-        first, third = x[i], x[i + 2]
-        front = first + x[i + 1]
-        back = third + x[i + 3]
-        middle = running + front
-        x[i] = running + first
-        x[i + 1] = middle
-        x[i + 2] = middle + third
-        running = running + (front + back)
-        x[i + 3] = running
+        running = run_on(running, x[i] - level, x[i + 1] - level, x[i + 2] - level, x[i + 3] - level, out, i)
     for i in range(len(x) // 4 * 4, len(x)):
-        running += x[i]
-        x[i] = running
+        running += x[i] - level
+        out[i] = running
+
+
+@helper
+def run_on(running: Number, a: Number, b: Number, c: Number, d: Number, out: Array, i: int) -> Number:
+    """Write the next four running sums. Only one of these additions waits for the last call."""
+    front = a + b
+    middle = running + front
+    end = running + (front + (c + d))
+    out[i], out[i + 1], out[i + 2], out[i + 3] = running + a, middle, middle + c, end
+    return end

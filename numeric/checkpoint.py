@@ -1,0 +1,120 @@
+"""Checkpoint files: a line with the format's version, a line with a SHA-256 digest, and JSON.
+
+Every number is written exactly: doubles in hexadecimal or as base64 of little-endian bytes, and Fractions and
+mpf as ratios of hexadecimal integers. Nothing in a file is ever run.
+"""
+
+import base64
+import hashlib
+import json
+import os
+import re
+import secrets
+import shutil
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core import BadData, BadNotation, BadParameter, parse
+from .arithmetic import Arithmetic, exact
+from .snapshots import restore, snapshot
+from .streams import Stream
+
+VERSION = 1
+
+_HEADER = re.compile(rb"tavc checkpoint (\d{1,9})\n")
+_PACKED = {"doubles": "<f8", "integers": "<i8"}
+
+
+def save(stream: Stream, path: str | os.PathLike[str]) -> None:
+    try:
+        parse(repr(stream.estimator))
+    except BadNotation as error:
+        raise BadParameter(
+            f"{stream.estimator!r} cannot be saved, since it could not be read back: {error}"
+        ) from None
+    body = json.dumps(_encode(snapshot(stream)), allow_nan=False).encode()
+    digest = hashlib.sha256(body).hexdigest()
+    _replace(Path(path), f"tavc checkpoint {VERSION}\nsha256 {digest}\n".encode() + body)
+
+
+def load(path: str | os.PathLike[str]) -> Stream:
+    """The stream that `Stream.save` wrote to `path`. It goes on exactly as the saved one would have."""
+    with open(path, "rb") as file:
+        header = _HEADER.fullmatch(file.readline(64))
+        if not header:
+            raise BadData(f"{path} is not a tavc checkpoint, or its first line is damaged")
+        if (version := int(header[1])) > VERSION:
+            raise BadData(
+                f"{path} has the newer format version {version}, and this tavc reads {VERSION}: upgrade it"
+            )
+        digest, body = file.readline(128), file.read()
+    if version != VERSION or digest != f"sha256 {hashlib.sha256(body).hexdigest()}\n".encode():
+        raise BadData(f"{path} is truncated or was altered: its contents do not match its checksum")
+    try:
+        saved = json.loads(body)
+        arithmetic = Arithmetic(saved["number"], saved["precision"])
+        with arithmetic.context():
+            return restore(_decode(saved, arithmetic))
+    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
+        raise BadData(f"{path} does not hold a valid stream: {error}") from None
+
+
+def _replace(path: Path, contents: bytes) -> None:
+    """Whatever happens, `path` holds either its old contents or all of the new."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".tavc-{secrets.token_hex(8)}")
+    try:
+        with open(draft, "xb") as file:
+            file.write(contents)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.is_file():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from None
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def _encode(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _encode(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_encode(item) for item in value]
+    if isinstance(value, np.ndarray):
+        if value.dtype == object:
+            return {"$numbers": _encode(value.tolist())}
+        kind = "doubles" if value.dtype.kind == "f" else "integers"
+        return {f"${kind}": base64.b64encode(value.astype(_PACKED[kind]).tobytes()).decode()}
+    if isinstance(value, int | np.integer):
+        return int(value)
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, float):
+        return {"$double": value.hex()}
+    ratio = exact(value)
+    return {"$ratio": [hex(ratio.numerator), hex(ratio.denominator)]}
+
+
+def _decode(value: Any, arithmetic: Arithmetic) -> Any:
+    match value:
+        case {"$numbers": items}:
+            return arithmetic.array(_decode(items, arithmetic))
+        case {"$doubles": text}:
+            return np.frombuffer(base64.b64decode(text), _PACKED["doubles"]).astype(np.float64)
+        case {"$integers": text}:
+            return np.frombuffer(base64.b64decode(text), _PACKED["integers"]).astype(np.int64)
+        case {"$double": text}:
+            return float.fromhex(text)
+        case {"$ratio": [top, bottom]}:
+            return arithmetic.number(Fraction(int(top, 16), int(bottom, 16)))
+        case dict():
+            return {key: _decode(item, arithmetic) for key, item in value.items()}
+        case list():
+            return [_decode(item, arithmetic) for item in value]
+    return value

@@ -1,0 +1,101 @@
+import hashlib
+import json
+import os
+from fractions import Fraction
+from pathlib import Path
+
+import mpmath
+import numpy as np
+import pytest
+
+from tavc import core, numeric
+from tavc.core import BadData
+
+FIXTURES = Path(__file__).with_name("checkpoints")
+# Spelled out, so that the fixtures do not depend on a random generator's version.
+DATA = np.array([(i * i * 7919 + i * 104729) % 1009 / 7 for i in range(1000)])
+SAVED = 600
+
+
+@pytest.fixture
+def path(tmp_path):
+    stream = numeric.stream(core.OBM(4))
+    stream.extend(DATA[:SAVED])
+    stream.save(tmp_path / "run.tavc")
+    return tmp_path / "run.tavc"
+
+
+@pytest.mark.parametrize("number", [float, Fraction, mpmath.mpf])
+def test_a_resumed_stream_gives_the_unbroken_result(each, number, tmp_path):
+    data = DATA if number is float else DATA[:70]
+    with mpmath.workdps(30):
+        try:
+            stream = each.stream(number)
+        except core.NotExact:
+            stream = each.stream(mpmath.mpf)
+    each.extend(stream, data[:-31]).save(tmp_path / "run")
+    resumed = each.extend(numeric.load(tmp_path / "run"), data[-31:])
+    assert resumed.result() == each.extend(stream, data[-31:]).result()
+
+
+def test_files_of_format_1_resume(kind):
+    stream = numeric.load(FIXTURES / "1" / f"{type(kind.estimator).__name__}.tavc")
+    assert (stream.n, stream.estimator) == (SAVED, kind.estimator)
+    resumed, unbroken = kind.extend(stream, DATA[SAVED:]).result(), kind.result(DATA)
+    assert (resumed.mean, resumed.sigma2) == pytest.approx((unbroken.mean, unbroken.sigma2), rel=1e-11)
+
+
+def test_truncation_anywhere_is_noticed(path):
+    contents = path.read_bytes()
+    for length in [0, 5, 18, 40, 90, len(contents) // 2, len(contents) - 1]:
+        path.write_bytes(contents[:length])
+        with pytest.raises(BadData, match=r"truncated|damaged"):
+            numeric.load(path)
+
+
+def test_a_changed_byte_anywhere_is_noticed(path):
+    contents = path.read_bytes()
+    for place in [*range(100), *range(100, len(contents), 97)]:
+        path.write_bytes(contents[:place] + bytes([contents[place] ^ 1]) + contents[place + 1 :])
+        with pytest.raises(BadData, match=r"altered|damaged"):
+            numeric.load(path)
+
+
+def test_a_newer_format_asks_for_an_upgrade(path):
+    path.write_bytes(path.read_bytes().replace(b"checkpoint 1", b"checkpoint 99", 1))
+    with pytest.raises(BadData, match="newer format version 99"):
+        numeric.load(path)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda saved: saved.update(estimator="OBM(400)"),
+        lambda saved: saved.update(estimator="print(1)"),
+        lambda saved: saved.update(waiting=256),
+        lambda saved: saved.update(number="complex"),
+        lambda saved: saved.pop("kernels"),
+        lambda saved: saved["kernels"][0]["progress"].update(filled=10**9),
+        lambda saved: saved["kernels"][0]["cell"].update(width=0),
+    ],
+)
+def test_a_wrong_state_with_a_right_checksum_is_refused(path, change):
+    header, _, body = path.read_text().split("\n")
+    saved = json.loads(body)
+    change(saved)
+    body = json.dumps(saved)
+    path.write_text(f"{header}\nsha256 {hashlib.sha256(body.encode()).hexdigest()}\n{body}")
+    with pytest.raises(BadData, match="valid stream"):
+        numeric.load(path)
+
+
+def test_a_failed_save_leaves_the_old_file(path, monkeypatch):
+    def full_disk(descriptor):
+        raise OSError(28, "No space left on device")
+
+    before = path.read_bytes()
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(OSError, match=r"No space.*run\.tavc"):
+        numeric.stream(core.NBM(2)).save(path)
+    assert path.read_bytes() == before
+    assert list(path.parent.iterdir()) == [path]
