@@ -116,31 +116,35 @@ def _tabulated_size(estimator: Area | CvM | Spectral | PartialSum | Periodogram)
     return estimator.m
 
 
-def _weighted_batches(estimator: Area | CvM, n: int) -> tuple[Lattice, np.ndarray, np.ndarray]:
-    """The batches, the weight at k/m, and k/m. Tₖ is k/m of the batch's sum, less its first k values."""
+def _weighted_batches(estimator: Area | CvM, n: int) -> tuple[Lattice, Fraction, np.ndarray, np.ndarray]:
+    """The batches, the weight's peak, the weight at k/m over its peak (so no power overflows), and k/m.
+
+    Tₖ is k/m of the batch's sum, less its first k values.
+    """
     m = _tabulated_size(estimator)
     batches = _batches(n, m, 1 if estimator.overlapping else m)
     weights = np.array(weight_values(estimator.weight, m), dtype=float)
     weights[-1] = 0  # Tₘ = 0, so this weight would only add terms that cancel
-    return batches, weights, np.arange(1, m + 1) / m
+    peak = float(np.abs(weights).max()) or 1.0
+    return batches, Fraction(peak), weights / peak, np.arange(1, m + 1) / m
 
 
 @form.register
 def _area(estimator: Area, n: int) -> Form:
-    batches, f, t = _weighted_batches(estimator, n)
+    batches, peak, f, t = _weighted_batches(estimator, n)
     m = estimator.m
-    return [(Fraction(1, m**3 * batches.size), Blocks(batches, m, ((1, f @ t - tail_sums(f)),)))]
+    return [(peak**2 / (m**3 * batches.size), Blocks(batches, m, ((1, f @ t - tail_sums(f)),)))]
 
 
 @form.register
 def _cvm(estimator: CvM, n: int) -> Form:
-    batches, g, t = _weighted_batches(estimator, n)
+    batches, peak, g, t = _weighted_batches(estimator, n)
     m = estimator.m
     # Σ g·Tₖ² has a cross term −(1z′ + z1′): a difference of two squares, balanced so that little cancels.
     z = tail_sums(g * t)
     level = float(np.abs(z).max()) or 1.0
     squares = ((level / 2, 1 - z / level), (-level / 2, 1 + z / level))
-    return [(Fraction(1, m**2 * batches.size), Blocks(batches, m, squares, tail_sums(g) + g @ t**2))]
+    return [(peak / (m**2 * batches.size), Blocks(batches, m, squares, tail_sums(g) + g @ t**2))]
 
 
 def _lag_weights(estimator: Spectral | PartialSum | Periodogram) -> np.ndarray:

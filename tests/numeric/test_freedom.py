@@ -142,6 +142,19 @@ def test_long_windows_keep_their_digits(b):
         assert degrees_of_freedom(estimator, b * m) == pytest.approx(float(expected), rel=1e-10)
 
 
+def test_the_layers_agree_on_terms_of_very_different_sizes():
+    estimator, n = Combination({Area(10**5): 2, CvM(5): 1, core.DPBM(4): 1, Spectral(77): -1}), 10**12 + 1
+    expected = float(symbolic.degrees_of_freedom(estimator, n))
+    assert degrees_of_freedom(estimator, n) == pytest.approx(expected, rel=1e-10)
+
+
+@pytest.mark.parametrize("scale", [1e-150, 1e150])
+@pytest.mark.parametrize("family", [Area, CvM])
+def test_the_scale_of_a_weight_does_not_matter(family, scale):
+    scaled = family(9, core.Polynomial([scale]))
+    assert degrees_of_freedom(scaled, 50) == pytest.approx(degrees_of_freedom(family(9), 50), rel=1e-12)
+
+
 def test_a_combination_of_mean_zero_has_none():
     assert degrees_of_freedom(Combination({OBM(10): 1, NBM(5): -1}), 100) == 0
 
