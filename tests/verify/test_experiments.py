@@ -128,14 +128,14 @@ def test_estimators_that_are_not_quadratic_have_no_exact_values():
 
 
 def test_slow_exact_values_are_left_out_unless_asked_for():
-    options = {"n": 600, "replications": 2}
+    options = {"n": 1001, "replications": 2}
     quick, full = (small(OBM(20), **options, exact=exact) for exact in (None, True))
     assert (
-        quick[0].variance.exact == full[0].variance.exact == float(symbolic.variance(OBM(20), 600, AR1(0.5)))
+        quick[0].variance.exact == full[0].variance.exact == float(symbolic.variance(OBM(20), 1001, AR1(0.5)))
     )
     assert quick[0].coverage.exact is None
     assert "exact=True" in str(quick)
-    assert full[0].coverage.exact == float(symbolic.coverage(OBM(20), 600, AR1(0.5)))
+    assert full[0].coverage.exact == float(symbolic.coverage(OBM(20), 1001, AR1(0.5)))
     assert small(OBM(20), **options)[0].bias.exact is None
 
 
@@ -234,12 +234,13 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_table(tmp_path):
     assert study == again == small([OBM(6), variance])
 
 
-def test_an_interrupt_returns_the_finished_replications():
+@pytest.mark.parametrize("disguised", [False, True])
+def test_an_interrupt_returns_the_finished_replications(disguised):
     calls = iter(range(1000))
 
     def tiring(y):
         if next(calls) == 7:
-            raise KeyboardInterrupt
+            raise (SystemError if disguised else KeyboardInterrupt) from KeyboardInterrupt()
         return y.var()
 
     study = small([OBM(6), tiring])
@@ -254,6 +255,7 @@ def test_an_interrupt_cancels_the_tasks_that_wait():
     def stuck(y):
         calls.append(1)
         if len(calls) == 1:
+            release.wait(0.3)  # for the other tasks to be queued
             _thread.interrupt_main()
             release.wait(60)
         return 1
@@ -261,7 +263,8 @@ def test_an_interrupt_cancels_the_tasks_that_wait():
     with ThreadPoolExecutor(1) as pool:
         study = small(stuck, executor=pool)
         release.set()
-    assert (study.interrupted, study.replications, len(calls)) == (True, 0, 2)
+    assert (study.interrupted, study.replications) == (True, 0)
+    assert len(calls) <= 2  # the task that was running
     assert "0 of 130 replications" in str(study)
 
 

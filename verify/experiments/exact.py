@@ -13,8 +13,8 @@ from ...symbolic.distributions import MAX_ORDER, is_normal
 from ...symbolic.processes import model_of
 from .trials import Plan
 
-# The largest n whose eigenvalues, and the most listed autocovariances whose sums, take well under a second.
-QUICK_ORDER = 500
+# The largest n whose eigenvalues, and the most listed autocovariances whose sums, take under a second.
+QUICK_ORDER = 1000
 QUICK_LAGS = 10
 
 
@@ -64,7 +64,7 @@ def _figures(plan: Plan, estimator: Estimator, everything: bool, skipped: set[st
 
 
 def _is_quick(estimator: Estimator, process: Process) -> bool:
-    """Whether the exact variance takes about a second at most. Its cost grows with degrees, and not with n."""
+    """Whether the exact variance takes about a second at most. Its cost grows with degrees, not with n."""
     model = model_of(process)
     if len(model.lags) > QUICK_LAGS:
         return False

@@ -53,7 +53,8 @@ class Experiment(Report):
 
     def blocks(self) -> Iterator[Block]:
         count = f"{self.replications:,}" + ("" if self.complete else f" of {self.requested:,}")
-        yield f"{self.process!r}, σ² = {self.target:.6g}: n = {self.n:,}, {count} replications, seed {self.seed}"
+        runs = f"n = {self.n:,}, {count} replications, seed {self.seed}"
+        yield f"{self.process!r}, σ² = {self.target:.6g}: {runs}"
         columns = ["estimator", "bias", "variance", "MSE", f"{100 * self.level:.10g}% coverage", "CPU ms"]
         yield Table(columns, [line for row in self.rows for line in _lines(row)], right=columns[1:])
         for row in self.rows:

@@ -110,7 +110,7 @@ def _average(values: np.ndarray) -> tuple[float | None, float | None]:
 
 
 def _variance(values: np.ndarray) -> tuple[float | None, float | None]:
-    """The standard error uses the fourth moment: the normal theory's is far too small for skewed estimates."""
+    """The standard error uses the fourth moment: normal theory makes it too small for skewed estimates."""
     count = len(values)
     if count < 2:
         return None, None
@@ -119,7 +119,7 @@ def _variance(values: np.ndarray) -> tuple[float | None, float | None]:
 
 
 def _proportion(hits: np.ndarray) -> tuple[float | None, float | None]:
-    """Half a hit and half a miss are added for the standard error, so that all hits do not claim certainty."""
+    """The standard error adds half a hit and half a miss, so that a run of hits claims no certainty."""
     if len(hits) == 0:
         return None, None
     smoothed = (hits.sum() + 0.5) / (len(hits) + 1)

@@ -5,11 +5,12 @@ import pickle
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, as_completed
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from ...core import BadParameter
-from .trials import Block, Plan, run_block
+from .trials import OUTCOME, Block, Plan, run_block
 
 # A task is about a second's work, but there are enough to share out and few enough to queue at once.
 VALUES_PER_TASK = 4 * 10**7
@@ -17,22 +18,37 @@ VALUES_PER_CALL = 10**4
 FEWEST_TASKS, MOST_TASKS = 64, 20_000
 
 
-@dataclass
 class Harvest:
-    """The finished blocks, in any order, and why any others are missing."""
+    """The outcomes that have come in, in whatever order, and why any others are missing."""
 
-    blocks: list[Block] = field(default_factory=list)
-    interrupted: bool = False
-    loss: BaseException | None = None
+    def __init__(self, replications: int, methods: int) -> None:
+        self._outcomes = np.empty((replications, methods), OUTCOME)
+        self.finished = np.zeros(replications, dtype=bool)
+        self.errors: dict[int, tuple[int, str]] = {}
+        self.interrupted = False
+        self.loss: Exception | None = None
+
+    def add(self, block: Block) -> None:
+        rows = slice(block.replications.start, block.replications.stop)
+        self._outcomes[rows] = block.outcomes
+        for column, error in block.errors.items():
+            self.errors[column] = min(error, self.errors.get(column, error))
+        self.finished[rows] = True
+
+    def outcomes(self, column: int) -> np.ndarray:
+        return self._outcomes[self.finished, column]
+
+    def first_error(self, column: int) -> str | None:
+        return "replication {}: {}".format(*self.errors[column]) if column in self.errors else None
 
 
 def run(plan: Plan, replications: int, executor: Any, progress: bool | None) -> Harvest:
-    harvest = Harvest()
+    harvest = Harvest(replications, len(plan.methods))
     try:
         with _progress_bar(replications, progress) as advance:
 
             def keep(block: Block) -> None:
-                harvest.blocks.append(block)
+                harvest.add(block)
                 advance(len(block.replications))
 
             if executor is None:
@@ -42,7 +58,7 @@ def run(plan: Plan, replications: int, executor: Any, progress: bool | None) -> 
                 harvest.loss = _share_out(plan, replications, executor, keep)
     except KeyboardInterrupt:
         harvest.interrupted = True
-    if harvest.loss is not None and not harvest.blocks:
+    if harvest.loss is not None and not harvest.finished.any():
         raise _explained(harvest.loss)
     return harvest
 
@@ -96,7 +112,7 @@ def _tasks(plan: Plan, replications: int) -> list[range]:
     return [range(start, min(start + size, replications)) for start in range(0, replications, size)]
 
 
-def _explained(error: BaseException) -> BaseException:
+def _explained(error: Exception) -> Exception:
     if isinstance(error, pickle.PickleError) or "pickle" in str(error):
         return BadParameter(
             f"a function could not be sent to the workers ({error}): "
@@ -115,7 +131,7 @@ def _progress_bar(total: int, wanted: bool | None) -> Iterator[Callable[[int], N
         yield lambda count: None
         return
     columns = ("Replications", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
-    # It is drawn from this thread, since a process pool may fork while another thread holds the console's lock.
+    # No thread draws it, since a process pool might fork while that thread held the console's lock.
     bar = Progress(
         *columns, console=console, transient=wanted is None, auto_refresh=False, redirect_stdout=False
     )

@@ -15,9 +15,11 @@ from .exact import exact_figures, true_mean, true_sigma2
 from .report import Experiment
 from .rows import summarise
 from .running import Harvest, run
-from .trials import OUTCOME, Method, Plan
+from .trials import Method, Plan
 
 MAX_OUTCOMES = 10**8
+# A study of so many values can wait for every exact value.
+LARGE_STUDY = 10**8
 
 
 def experiment(
@@ -34,13 +36,13 @@ def experiment(
 ) -> Experiment:
     """The bias, variance, MSE, coverage and time of each estimator, on the same simulated runs of n values.
 
-    A plain function may stand for an estimator. It takes an array, and returns an estimate of σ², whose interval
-    uses the normal quantile, or a `numeric.Result`, which brings its own. A mapping gives the rows their names.
+    A plain function may stand for an estimator. It takes an array, and returns an estimate of σ², whose
+    interval uses the normal quantile, or a `numeric.Result`, which brings its own. A mapping names the rows.
 
     `executor` is any `concurrent.futures` executor or a Dask client. It changes no figure but the time.
-    Exact values stand beside the simulated ones: by default those that are quick, with `exact=True` all that
-    exist, and with `exact=False` none. The progress bar shows on a terminal, unless `progress` decides.
-    Ctrl-C returns the table of the replications that finished, with `interrupted` set.
+    Exact values stand beside the simulated ones: all that exist with `exact=True`, and none with `False`.
+    By default a small study leaves out the slow ones. The progress bar shows on a terminal, unless
+    `progress` decides. Ctrl-C returns the table of the replications that finished, with `interrupted` set.
 
     >>> from tavc.core import AR1, NBM, OBM
     >>> study = experiment([NBM(20), OBM(20)], AR1(0.5), n=200, replications=400, seed=1)
@@ -67,25 +69,23 @@ def experiment(
 
     harvest = run(plan, replications, executor, progress)
     known, notes = [{} for _ in methods], []
-    if exact is not False and not harvest.interrupted:
+    if (exact is None or exact) and not harvest.interrupted:
         try:
-            known, notes = exact_figures(plan, everything=bool(exact))
+            known, notes = exact_figures(plan, bool(exact) or n * replications >= LARGE_STUDY)
         except KeyboardInterrupt:
             harvest.interrupted = True
 
-    blocks = sorted(harvest.blocks, key=lambda block: block.replications.start)
-    outcomes = np.concatenate([np.empty((0, len(methods)), OUTCOME), *(block.outcomes for block in blocks)])
-    errors = {column: error for block in reversed(blocks) for column, error in block.errors.items()}
     rows = tuple(
-        summarise(names[column], method, outcomes[:, column], errors.get(column), target, known[column])
-        for column, method in enumerate(methods)
+        summarise(names[i], method, harvest.outcomes(i), harvest.first_error(i), target, known[i])
+        for i, method in enumerate(methods)
     )
-    notes += _shortfall(harvest, replications - len(outcomes))
+    finished = int(harvest.finished.sum())
+    notes += _shortfall(harvest, replications - finished)
     return Experiment(
         rows=rows,
         process=process,
         n=n,
-        replications=len(outcomes),
+        replications=finished,
         requested=replications,
         seed=plan.seed,
         level=plan.level,

@@ -24,11 +24,11 @@ OUTCOME = np.dtype([("sigma2", float), ("covers", bool), ("seconds", float)])
 
 @dataclass(frozen=True)
 class Block:
-    """The outcomes of some replications, a row each, and the first error of each method that failed."""
+    """The outcomes of some replications, a row each, and where and how each method first failed."""
 
     replications: range
     outcomes: np.ndarray
-    errors: dict[int, str]
+    errors: dict[int, tuple[int, str]]
 
 
 @dataclass(frozen=True)
@@ -51,15 +51,17 @@ class Plan:
 
 def run_block(plan: Plan, replications: range) -> Block:
     outcomes = np.empty((len(replications), len(plan.methods)), OUTCOME)
-    errors: dict[int, str] = {}
+    errors: dict[int, tuple[int, str]] = {}
     for row, replication in enumerate(replications):
         series = plan.series(replication)
         for column, method in enumerate(plan.methods):
             try:
                 outcomes[row, column] = _trial(plan, method, series)
             except (Exception, SystemExit) as error:  # a user's function may raise anything
+                if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
+                    raise KeyboardInterrupt from None  # compiled code can turn Ctrl-C into a SystemError
                 outcomes[row, column] = (math.nan, False, math.nan)
-                errors.setdefault(column, f"replication {replication}: {type(error).__name__}: {error}")
+                errors.setdefault(column, (replication, f"{type(error).__name__}: {error}"))
     return Block(replications, outcomes, errors)
 
 
