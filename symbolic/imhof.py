@@ -1,8 +1,8 @@
 """The distribution of Σ λᵢ·Zᵢ², for independent standard normal Zᵢ and weights λᵢ of either sign.
 
 Imhof (1961) inverts the moment generating function M along the imaginary axis, where the integrand oscillates
-and, with few weights, hardly decays. The same integral, P(sum > x) = ∫ M(s)·exp(−sx)/s ds / 2πi, is taken here
-from the saddle point along the path of steepest descent. Nothing cancels, so far tails keep their digits.
+and, with few weights, hardly decays. The same integral, P(sum > x) = ∫ M(s)·exp(−sx)/s ds / 2πi, is taken
+here from the saddle point along the steepest descent. Nothing cancels, so far tails keep their digits.
 """
 
 import math
@@ -30,7 +30,7 @@ def tails(weights: np.ndarray, x: float) -> tuple[float, float]:
 
 
 def quantile(weights: np.ndarray, below: float, above: float) -> float:
-    """The x with these two tails, which sum to 1. Both are given, since either may be too small to subtract."""
+    """The x with these two tails. Both are given, since either may be too small to subtract from 1."""
     if len(weights) == 0:
         return 0.0
     if min(below, above) == 0:
@@ -92,8 +92,8 @@ def _saddle(weights: np.ndarray, x: float) -> float:
 def _descend(rates: np.ndarray, x: float) -> float:
     """Im ∫ Π(1 − rate·z)^−½·exp(−xz)/(1 + z) dz, from z = 0 out through the upper half plane.
 
-    All singularities are real, and the way down always leads away from the real axis. So the path is a polygon
-    that roughly follows it, with sides short enough for Gauss's rule to be exact to rounding.
+    All singularities are real, and the way down always leads away from the real axis. So the path is a
+    polygon that roughly follows it, with sides short enough for Gauss's rule to be exact to rounding.
     """
     z, total = 0j, 0j
     while True:
