@@ -34,5 +34,5 @@ def require_estimator(estimator: Any) -> None:
         raise BadParameter(f"{estimator.__name__} needs its arguments, as in OBM(100) or OBM(m)")
     if not (isinstance(estimator, Estimator) or callable(estimator)):
         raise BadParameter(
-            f"expected an estimator, such as OBM(100), or a function of the data, not {reprlib.repr(estimator)}"
+            f"expected an estimator, such as OBM(100), or a function, not {reprlib.repr(estimator)}"
         )

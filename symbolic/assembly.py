@@ -7,7 +7,7 @@ import flint
 import numpy as np
 import sympy
 
-from .ring import rational
+from .ring import fmpq, rational
 from .terms import Expr, Form, K, Term
 
 Convert = Callable[[Expr], Any]
@@ -84,6 +84,6 @@ def _along(expression: Expr, ks: range, convert: Convert) -> list[Any]:
         return [convert(expression)] * len(ks)
     poly = expression.as_poly(K)
     if poly is not None and (poly.domain.is_QQ or poly.domain.is_ZZ):
-        quick = flint.fmpq_poly([flint.fmpq(c.p, c.q) for c in reversed(poly.all_coeffs())])
+        quick = flint.fmpq_poly([fmpq(c) for c in reversed(poly.all_coeffs())])
         return [convert(rational(quick(k))) for k in ks]
     return [convert(expression.xreplace({K: sympy.Integer(k)})) for k in ks]

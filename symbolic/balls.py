@@ -8,6 +8,7 @@ import mpmath
 import sympy
 
 from ..core import NotExact
+from .ring import fmpq
 from .terms import Expr
 
 # Python refuses to print integers of more than 4,300 digits, so longer rationals are of little use.
@@ -23,7 +24,7 @@ def bits(value: Expr) -> int:
 def ball(value: Expr) -> Any:
     """A real number as a ball, at FLINT's working precision."""
     if value.is_Rational:
-        return flint.arb(flint.fmpq(value.p, value.q))
+        return flint.arb(fmpq(value))
     digits = flint.ctx.dps + 5
     middle = flint.arb(value.evalf(digits + 5, maxn=4 * digits + 2000))
     return middle * (1 + flint.arb(0, 1) * flint.arb(10) ** -digits)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import fields, replace
 from functools import cache
 from math import inf
-from typing import Any, Self
+from typing import Any
 
 import sympy
 
@@ -26,17 +26,13 @@ _PATIENCE = 3
 class BatchSize(int):
     """The best batch size, as an int.
 
-    `mse` is its mean squared error. `asymptotic` is (2·c_b²·γ²·n/(c_v·σ⁴))^⅓ for the bias and variance
-    constants c_b and c_v, or None where there is no first-order bias to trade against the variance.
+    `estimator` has this size, and `mse` is its mean squared error. `asymptotic` is (2·c_b²·γ²·n/(c_v·σ⁴))^⅓
+    for the bias and variance constants c_b and c_v, or None where there is no first-order bias to trade.
     """
 
+    estimator: Estimator
     mse: Expr
     asymptotic: float | None
-
-    def __new__(cls, exact: int, mse: Expr = None, asymptotic: float | None = None) -> Self:
-        size = super().__new__(cls, exact)
-        size.mse, size.asymptotic = mse, asymptotic
-        return size
 
     @property
     def exact(self) -> int:
@@ -77,7 +73,10 @@ def best_batch_size(family: Any, n: int, process: Process, *, target: str = "tav
         return inf
 
     best = _search(error, n, lambda m: _ripple(build(m), n))
-    return BatchSize(best, mse(build(best), n, process, target=target), _asymptotic(family, n, process))
+    size = BatchSize(best)
+    size.estimator, size.asymptotic = build(best), _asymptotic(family, n, process)
+    size.mse = mse(size.estimator, n, process, target=target)
+    return size
 
 
 def _builder(estimator: Estimator, symbol: Expr) -> Callable[[int], Estimator]:

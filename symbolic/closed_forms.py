@@ -14,6 +14,7 @@ from .sizes import NotWhole, Remainder, Residues
 from .terms import Expr
 
 _MAX_WIDENINGS = 6  # of one inequality
+_MAX_REPEATED_WORK = 500_000  # a costlier derivation is not repeated, and keeps its stricter range
 _ORDINARY_SIZE = 16  # a formula that needs a larger batch size than this carries its range with it
 
 
@@ -84,11 +85,11 @@ def _stated(case: Case, gaps: list[Expr]) -> Expr:
 
 
 def _widest(problem: Problem, case: Case, derived: Derived) -> list[Expr]:
-    """The recorded inequalities are enough, but often too strict. Derive anew just outside each, and compare."""
+    """The recorded inequalities are often too strict. Derive anew just outside each, and compare."""
     gaps = _region(case, derived.assumed + derived.given).gaps
     needed = _region(case, derived.given)
     for position in range(len(gaps)):
-        for _ in range(_MAX_WIDENINGS):
+        for _ in range(_MAX_WIDENINGS if derived.work < _MAX_REPEATED_WORK else 0):
             others = gaps[:position] + gaps[position + 1 :]
             if needed.implies(gaps[position]) or not _holds_on(
                 problem, case, derived, gaps[position] + 1, others

@@ -16,7 +16,7 @@ from .processes import Model
 from .ring import Ring, in_ring
 from .sizes import Size, sample_of
 from .summands import Algebra
-from .terms import ONE, ZERO, Expr, Stretch, Term
+from .terms import ONE, ZERO, Expr, Stretch, Term, Wave
 from .traces import Total, Traces
 
 SAMPLE_MEAN = -1  # in place of an estimator's number: the form n·Ȳ²
@@ -49,13 +49,16 @@ class Problem:
 
 class Derived(NamedTuple):
     value: Expr
+    work: int
     assumed: list[Expr]  # the value holds where each of these is at least 0
     given: list[Expr]  # the estimators exist only where each of these is at least 0
 
 
 def derive(problem: Problem, replaced: Mapping[Expr, Expr], samples: Mapping[Expr, int]) -> Derived:
     """Solve the problem with some symbols replaced, and with the sizes ordered as they are at the samples."""
-    spare = 14 if problem.model.is_white else 26
+    found = (term for estimator in problem.estimators for term in terms(estimator, Setting(problem.n)))
+    waves = any(term.weight.has(Wave) for term in found)
+    spare = (6 if problem.model.is_white else 10) * (3 if waves else 1)  # a guess: more come on need
     size = 2 * problem.order + len(problem.symbols()) + spare
     try:
         return in_ring(lambda ring: _derive(problem, replaced, samples, ring), size)
@@ -86,7 +89,9 @@ def _derive(
     else:
         forms.append([Term(1 / at.n, (Stretch(ZERO, at.n),), count=ONE)])
         value = _from_moments(problem, algebra, forms, at)
-    return Derived(value, [*map(sizes.expression, sizes.assumed)], [*map(sizes.expression, given)])
+    return Derived(
+        value, algebra.work, [*map(sizes.expression, sizes.assumed)], [*map(sizes.expression, given)]
+    )
 
 
 def _from_moments(problem: Problem, algebra: Algebra, forms: list[list[Term]], at: Setting) -> Expr:

@@ -23,7 +23,7 @@ def tidy(expression: Expr) -> Expr:
 
 
 def display(ring: Ring, value: Ratio) -> Expr:
-    """Factored, or term by term over a monomial. Powers such as φᵐ are gathered, each with its coefficient."""
+    """Factored, or term by term over a monomial. Each power such as φᵐ gets its own coefficient."""
     if value.bottom.is_zero():
         raise ZeroDivisionError
     value = value.reduced()

@@ -1,15 +1,16 @@
 """Each estimator's definition, as terms. A new estimator needs one entry here."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import singledispatch
+from functools import partial, singledispatch
 from typing import Any
 
 import sympy
 
 from .. import core
 from ..core import BadParameter, NotEnoughData, NotExact
-from .terms import ONE, ZERO, Expr, Form, K, Stretch, Term
+from .terms import ONE, ZERO, Expr, Form, K, Stretch, Term, Wave
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def terms(estimator: Any, at: Setting) -> list[Term]:
 def _(estimator: core.Regenerative, at: Setting) -> list[Term]:
     raise NotExact(
         "the cycles of Regenerative depend on the data, so it has no exact moments: simulate it with "
-        "verify.experiment. Once the cycle starts are given it is a quadratic form: quadratic_form(..., flags=)"
+        "verify.experiment. Given its cycle starts it is a quadratic form: quadratic_form(..., flags=)"
     )
 
 
@@ -132,7 +133,7 @@ def weight_at(weight: Any, t: Expr, at: Setting) -> tuple[Expr, Expr]:
     """A weight function at t, as the square of a constant factor, and the rest."""
     if isinstance(weight, core.Cosine):
         j = at.read(weight.j)
-        return 8 * (sympy.pi * j) ** 2, sympy.cos(2 * sympy.pi * j * t)
+        return 8 * (sympy.pi * j) ** 2, Wave(j * t)
     powers = (at.read(c) * t**power for power, c in enumerate(weight.coefficients))
     return at.read(weight.scale_squared), sympy.Add(*powers)
 
@@ -150,7 +151,7 @@ def _(estimator: Any, at: Setting) -> list[Term]:
 
 
 def _window(window: core.Window, m: Expr, at: Setting) -> list[tuple[Expr, Expr, Expr]]:
-    """Pieces (low, high, w(K/m)) that cover 0 ≤ K ≤ m. Neighbours share an end, or are one apart."""
+    """Pieces (low, high, w(K/m)) that cover 0 ≤ K ≤ m."""
     t = K / m
     if window is core.PARZEN:
         half = at.whole(m, sympy.Integer(2))
@@ -158,9 +159,13 @@ def _window(window: core.Window, m: Expr, at: Setting) -> list[tuple[Expr, Expr,
     formulas = {
         core.BARTLETT: lambda: 1 - t,
         core.QUADRATIC: lambda: 1 - t**2,
-        core.TUKEY_HANNING: lambda: (1 + sympy.cos(sympy.pi * t)) / 2,
+        core.TUKEY_HANNING: lambda: (ONE + Wave(t / 2)) / 2,
     }
     return [(ZERO, m, formulas[window]())]
+
+
+def _at_lag(formula: Expr, lag: Expr) -> Expr:
+    return formula.xreplace({K: lag})
 
 
 @terms.register(core.Spectral)
@@ -177,27 +182,22 @@ def _(estimator: Any, at: Setting) -> list[Term]:
         low = ONE if low == 0 else low
         found.append(lags(low, high, weight))
         if isinstance(estimator, core.Periodogram):  # the pairs at lag q that wrap around are n − q apart
-            found.append(lags(n - high, n - low, weight.xreplace({K: n - K})))
+            found.append(lags(n - high, n - low, _at_lag(weight, n - K)))
     return found
 
 
 @terms.register
 def _(estimator: core.PartialSum, at: Setting) -> list[Term]:
-    """Σ Δ²w(k)·(the centred sum of k values)². Each w(q) is spread over k = q − 1, q and q + 1."""
+    """Σ Δ²w(k)·(the centred sum of k values)², piece by piece of the window."""
     m, n = at.read(estimator.m), at.n
-
-    def sums(low: Expr, high: Expr, weight: Expr) -> Term:
-        return Term(1 / n, (Stretch(ZERO, K),), count=n - m + 1, span=(low, high), weight=weight, centre=n)
-
-    def single(size: Expr, weight: Expr) -> Term:
-        return Term(weight / n, (Stretch(ZERO, size),), count=n - m + 1, centre=n)
-
-    found = []
-    for low, high, weight in _window(estimator.window, m, at):
-        w = lambda q, weight=weight: weight.xreplace({K: q})  # noqa: E731
-        # Δ² of the formula on low … high, then its ends are mended to those of a piece that is 0 outside.
-        found.append(sums(low, high, sympy.expand(w(K - 1) - 2 * w(K) + w(K + 1))))
-        found += [single(high, -w(high + 1)), single(high + 1, w(high))]
-        if low != 0:
-            found += [single(low, -w(low - 1)), single(low - 1, w(low))]
+    found, ends = [], defaultdict(lambda: ZERO)
+    for low, high, formula in _window(estimator.window, m, at):
+        w = partial(_at_lag, formula)
+        second = sympy.expand(w(K - 1) - 2 * w(K) + w(K + 1))
+        found.append(Term(1 / n, (Stretch(ZERO, K),), n - m + 1, span=(low, high), weight=second, centre=n))
+        # That is Δ² of the formula. A piece is 0 outside its range, which changes Δ² beside each end.
+        for inside, outside in [(high, high + 1)] + [(low, low - 1)] * (low != 0):
+            ends[inside] -= w(outside)
+            ends[outside] += w(inside)
+    found += [Term(weight / n, (Stretch(ZERO, k),), n - m + 1, centre=n) for k, weight in ends.items()]
     return [term for term in found if term.scale != 0 and term.weight != 0]

@@ -8,7 +8,7 @@ from typing import Any
 from ..core import NotExact
 from .fields import Balls, Exact
 from .ring import Poly, by_powers, horner
-from .sizes import Size
+from .sizes import Size, sample_of
 from .summands import Algebra, Geometric, Product, product_at
 from .terms import ONE, Expr
 from .traces import Total
@@ -95,9 +95,12 @@ class Evaluation:
             for slot in range(len(exponents))
         ]
 
+        # Paid in advance, so that a hopeless request is refused at once.
+        reach = max(0, self._count - sample_of(exponents[0])) if mixed else 1
+        self.algebra.spend(20 * prod(1 + reach // abs(sample_of(steps[r][moving[r][0]])) for r, _ in mixed))
+
         def expanded(depth: int, at: tuple[Size, ...]) -> Iterator[Any]:
             if depth == len(mixed):
-                self.algebra.spend(16)
                 yield prod(self._tail(ratios, lag) for ratios, lag in zip(single, at, strict=True))
                 return
             (ratio, power), t = mixed[depth], 0

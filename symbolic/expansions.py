@@ -73,9 +73,10 @@ def _vanishes(power: Expr, symbol: Expr) -> bool:
     exponent = power.exp.as_poly(symbol)
     if exponent is None or exponent.degree() < 1 or power.base.has(symbol):
         return False
-    lead = exponent.LC()
+    large = power.base.is_number and abs(power.base) > 1
+    lead = -exponent.LC() if large else exponent.LC()
     grows = lead > 0 if lead.is_number else lead.is_polynomial() and sympy.LC(lead, order="grlex") > 0
-    return bool(grows and (power.base.free_symbols or abs(power.base) < 1))
+    return bool(grows and (power.base.free_symbols or abs(power.base) != 1))
 
 
 def _expanded(expression: Expr, symbol: Expr, order: int | None) -> Expr:

@@ -9,9 +9,9 @@ import sympy
 
 from ..core import NotExact, TooLarge
 from .balls import MAX_EXACT_BITS, ball, bits
-from .display import display
+from .display import display, tidy
 from .processes import MAX_QUEUE_LAGS, MAX_SYMBOLIC_QUEUE_LAGS, Model
-from .ring import MAX_EXPANDED_POWER, Poly, Ratio, by_powers, horner
+from .ring import MAX_EXPANDED_POWER, Poly, Ratio, by_powers, fmpq, horner
 from .sizes import Size
 from .summands import Algebra
 from .terms import ZERO, Expr
@@ -124,7 +124,7 @@ class Exact:
         ratio = self.power(base, exponent)
         if not turn.is_Rational or turn.q == 1:
             return 1 / (1 - ratio * self.phase(turn))
-        # Sums over one period keep the root of unity out of denominators, so that rational results show as such.
+        # A sum over one period keeps the root of unity out of denominators: rational results show as such.
         if exponent == 0:
             return self.leaf(sum(self._root(turn * t) * t for t in range(turn.q)) / -turn.q)
         return horner([self.phase(turn * t) for t in range(turn.q)], ratio) / (1 - ratio**turn.q)
@@ -139,8 +139,9 @@ class Exact:
             raise TooCostly(
                 f"{count} exact autocovariances of the queue are past the limit: give numbers throughout"
             )
-        known = [value.reduced() for value in self.model.autocovariances(count, self.number)]
-        return known, self.leaf(self.ring.zero), 0
+        if all(number.is_Rational for number in (*self.model.lags, self.model.mean)):
+            return self.model.autocovariances(count, fmpq), 0, 0
+        return [value.reduced() for value in self.model.autocovariances(count, self.number)], 0, 0
 
     def expression(self, value: Ratio) -> Expr:
         """A real value as a SymPy expression."""
@@ -152,10 +153,12 @@ class Exact:
             if _ROOT in ring.atoms_of(bottom):
                 conjugate = ring.substitute(bottom, _ROOT, root ** (self.period - 1)) % modulus
                 top, bottom = top * conjugate % modulus, bottom * conjugate % modulus
-            top, bottom = self._real_part(top), self._real_part(bottom)
+            return tidy(self._real_part(top) / self._real_part(bottom))
         return display(ring, Ratio(top, bottom))
 
-    def _real_part(self, poly: Poly) -> Poly:
+    def _real_part(self, poly: Poly) -> Expr:
         coefficients = by_powers(poly, self.ring.generator(_ROOT))
         cosines = (sympy.cos(2 * sympy.pi * power / self.period) for power in range(len(coefficients)))
-        return sum(c * self.ring.polynomial(cos) for c, cos in zip(coefficients, cosines, strict=True))
+        return sympy.Add(
+            *(self.ring.expression(c) * cos for c, cos in zip(coefficients, cosines, strict=True))
+        )

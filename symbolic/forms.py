@@ -5,7 +5,6 @@ from functools import cache
 from itertools import pairwise
 from typing import Any
 
-import flint
 import numpy as np
 import sympy
 
@@ -14,8 +13,8 @@ from .arguments import require_estimator, whole
 from .assembly import assemble
 from .entries import Setting, terms
 from .functions import function_form
-from .ring import Ratio, Ring, in_ring, rational
-from .terms import ONE, Stretch, Term
+from .ring import Ratio, Ring, fmpq, in_ring, rational
+from .terms import ONE, Stretch, Term, Wave
 
 MAX_EXACT_ORDER = 1000
 _MAX_IRRATIONAL_WORK = 2_000_000
@@ -37,14 +36,14 @@ def quadratic_form(estimator: Any, n: Any, *, flags: Iterable[Any] | None = None
     if found is None:
         return function_form(estimator, n)
     if all(term.is_rational for term in found):
-        form = assemble(found, n, lambda x: flint.fmpq(x.p, x.q), object)
+        form = assemble(found, n, fmpq, object)
         return sympy.Matrix(n, n, list(map(cache(rational), form.flat)))
     return in_ring(lambda ring: _irrational_form(found, n, ring))
 
 
 def _irrational_form(found: list[Term], n: int, ring: Ring) -> sympy.Matrix:
     # A cosine weight brings about a generator for every other position, and an area weight enters squared.
-    widths = (int(t.span[1] - t.span[0]) // 2 + 1 if t.span and t.weight.has(sympy.cos) else 2 for t in found)
+    widths = (int(t.span[1] - t.span[0]) // 2 + 1 if t.span and t.weight.has(Wave) else 2 for t in found)
     work = sum(width ** (1 + term.pooled) for width, term in zip(widths, found, strict=True))
     if n * n * work > _MAX_IRRATIONAL_WORK:
         raise TooLarge(f"the exact irrational matrix is too large at n = {n}: float_form gives it in doubles")

@@ -16,7 +16,7 @@ from .derivation import SAMPLE_MEAN, Moment, Problem
 from .display import display
 from .forms import quadratic_form
 from .processes import Model
-from .ring import in_ring, rational
+from .ring import fmpq, in_ring, rational
 from .terms import Expr
 
 MAX_ORDER = 300
@@ -31,7 +31,7 @@ def from_matrices(problem: Problem) -> Expr:
     forms = [made[id(estimator)] for estimator in problem.estimators]
     entries = {entry for form in made.values() for entry in form.flat}
     numbers = [*entries, *model.lags, model.phi, model.mean, model.fourth]
-    order = problem.order
+    order, has_symbols = problem.order, any(number.free_symbols for number in numbers)
 
     def evaluate(convert: Callable[[Expr], Any]) -> Any:
         known = {entry: convert(entry) for entry in entries}
@@ -41,11 +41,12 @@ def from_matrices(problem: Problem) -> Expr:
     if all(number.is_Rational for number in numbers):
         length = order * (64 + n * model.growth)
         if length <= 2 * MAX_EXACT_BITS and n**3 * length <= _MAX_EXACT_WORK:
-            return printable(rational(evaluate(lambda x: flint.fmpq(x.p, x.q))), problem.digits)
-    elif n**3 * (order - 1) * (1 + n * bool(model.growth) / 8) <= _MAX_SYMBOLIC_WORK:
-        if any(number.free_symbols for number in numbers) or order <= 2:
-            return in_ring(lambda ring: display(ring, evaluate(ring.ratio)))
-    if any(number.free_symbols for number in numbers):
+            return printable(rational(evaluate(fmpq)), problem.digits)
+    elif n**3 * (order - 1) * (1 + n * bool(model.growth) / 8) <= _MAX_SYMBOLIC_WORK and (
+        has_symbols or n <= 12
+    ):
+        return in_ring(lambda ring: display(ring, evaluate(ring.ratio)))
+    if has_symbols:
         raise TooLarge(f"n = {n} is too large for a matrix of symbols: give numbers for them")
     return certified(lambda: evaluate(ball), problem.digits)
 

@@ -22,6 +22,7 @@ from .terms import Expr
 NORMAL = IID()
 MAX_CUMULANT = 100
 _MAX_SUMMED_CUMULANT = 4
+_MAX_SUMMED_LAGS = 20  # with more, a small matrix is quicker
 _MAX_SYMBOLIC_ORDER = 20
 _MAX_DOUBLE_ORDER = 2000
 
@@ -47,12 +48,13 @@ def _has_function(problem: Problem) -> bool:
 def _answer(problem: Problem) -> Expr:
     order, n = problem.order, problem.n
     small = n.is_Integer and n <= (_MAX_SYMBOLIC_ORDER if problem.symbols() else matrices.MAX_ORDER)
-    if _has_function(problem) or (order > 2 and small):
+    many_lags = order == 2 and len(problem.model.lags) > _MAX_SUMMED_LAGS and not problem.symbols()
+    if _has_function(problem) or (small and (order > 2 or many_lags)):
         return matrices.from_matrices(problem)
     try:
         if order > _MAX_SUMMED_CUMULANT:
             raise TooLarge(
-                f"a cumulant past order {_MAX_SUMMED_CUMULANT} needs numbers throughout, and n ≤ {_MAX_DOUBLE_ORDER}"
+                f"past order {_MAX_SUMMED_CUMULANT}, a cumulant needs numbers and n ≤ {_MAX_DOUBLE_ORDER}"
             )
         return solve(problem)
     except TooLarge:

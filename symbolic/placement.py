@@ -8,7 +8,7 @@ from .ring import Poly, Ratio
 from .sizes import Size
 from .summands import PLAIN, Algebra, Summand, add, join
 from .sums import Pieces
-from .terms import ZERO, Expr, Form, K, Term
+from .terms import ZERO, Expr, Form, K, Term, Wave
 from .zones import ORIGIN, Bound, End, between
 
 X, Y = 1, 2  # the indices of two observations
@@ -76,7 +76,7 @@ class Placed:
         for ratio in ratios:
             bottom = bottom * ratio.bottom / bottom.gcd(ratio.bottom)
         k = algebra.index(self.inner) - algebra.index(self.start) if self.term.span else ring.zero
-        cosines = {c for expression in expressions for c in expression.atoms(sympy.cos) if c.has(K)}
+        cosines = {c for expression in expressions for c in expression.atoms(Wave)}
         summands = []
         for ratio in ratios:
             summand = {PLAIN: ring.substitute(ratio.top * bottom / ratio.bottom, K, k)}
@@ -88,7 +88,7 @@ class Placed:
     def _as_waves(self, summand: Summand, cosine: Expr) -> Summand:
         """Write cos(2π(turn·K + phase)) as the mean of two powers. It occurs to the first power at most."""
         algebra, generator = self.algebra, self.algebra.ring.generator(cosine)
-        angle = (cosine.args[0] / (2 * sympy.pi)).expand()
+        angle = cosine.args[0].expand()
         turn = angle.diff(K)
         offset = algebra.sizes.of(sympy.cancel(angle.xreplace({K: ZERO}) / turn))
         base = algebra.base("wave", -turn if turn.could_extract_minus_sign() else turn)

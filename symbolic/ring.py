@@ -22,6 +22,11 @@ def rational(value: Any) -> Expr:
     return sympy.Rational.from_coprime_ints(int(value.p), int(value.q))
 
 
+def fmpq(value: Expr) -> Any:
+    """A SymPy rational as FLINT's."""
+    return flint.fmpq(value.p, value.q)
+
+
 def by_powers(poly: Poly, generator: Poly) -> list[Poly]:
     """The coefficients of generator⁰, generator¹, …"""
     coefficients = []
@@ -61,13 +66,13 @@ class Ring:
         return self._generators[atom]
 
     def rank(self, symbols: Iterable[Expr]) -> None:
-        """Give symbols their generators in a fixed order, which settles the signs of factors: n − m, b − 1."""
+        """Give symbols their generators in a fixed order. It settles the signs of factors, as in n − m."""
         for symbol in sorted(symbols, key=lambda symbol: (symbol.name != "n", symbol.name)):
             self.generator(symbol)
 
     def ratio(self, expression: Expr) -> "Ratio":
         if expression.is_Rational:
-            return Ratio(self.context.constant(flint.fmpq(expression.p, expression.q)), self.one)
+            return Ratio(self.context.constant(fmpq(expression)), self.one)
         if expression.is_Add or expression.is_Mul:
             total, *others = map(self.ratio, expression.args)
             for other in others:
@@ -88,6 +93,8 @@ class Ring:
                 total *= self.ratio(base**times)
                 continue
             whole = times.p if abs(times.p) <= _MAX_SHARED_POWER else (1 if times > 0 else -1)
+            if base.is_number and abs(base) > 1:  # SymPy writes (1/2)ᵐ as 2⁻ᵐ: keep the power that decays
+                whole = -whole
             total *= Ratio(self.generator(base ** (part / whole)), self.one) ** whole
         return total
 
@@ -119,7 +126,7 @@ class Ring:
 
 
 def in_ring(work: Callable[[Ring], T], size: int = 16) -> T:
-    """Do the work in a ring with enough generators. Spare ones slow it down, so their number grows on need."""
+    """Do the work in a ring with enough generators. Spare ones slow it down, so they come on need."""
     while True:
         try:
             return work(Ring(size))

@@ -122,7 +122,7 @@ class Sizes:
         poly = self.ring.polynomial(expression)
         if any(atom not in self.samples for atom in self.ring.atoms_of(poly)):
             raise NotExact(
-                f"a symbolic size must be a polynomial, and {expression} is not: write n in terms of m, as b*m"
+                f"a symbolic size must be a polynomial, and {expression} is not: write n as b*m, say"
             )
         self._require_whole_coefficients(poly)
         return self._sampled(poly)

@@ -9,7 +9,7 @@ import flint
 import sympy
 
 from ..core import NotExact, TooLarge
-from .ring import Poly, Ring, by_powers, horner
+from .ring import Poly, Ring, by_powers, fmpq, horner
 from .sizes import Size, Sizes, poly_of, sample_of
 from .terms import Expr
 from .zones import ORIGIN
@@ -21,7 +21,8 @@ Summand: TypeAlias = dict[Powers, Poly]
 Product: TypeAlias = tuple[tuple[int, Size], ...]
 
 PLAIN: Powers = frozenset()
-MAX_WORK = 60_000_000  # about half a minute
+_NEAR = 24
+MAX_WORK = 25_000_000  # about half a minute
 
 
 class Base(NamedTuple):
@@ -61,13 +62,14 @@ class Algebra:
     def __init__(self, ring: Ring, samples: Mapping[Expr, int]) -> None:
         self.ring, self.sizes = ring, Sizes(ring, samples)
         self.bases: list[Base] = []
-        self._work = 0
+        self.work = 0
         self._join, self._indefinite = cache(join), cache(self._indefinite_power)
-        self._geometric = cache(self._geometric_factor)
+        self._geometric, self._folded = cache(self._geometric_factor), cache(self._fold)
+        self._anchors = {0: None}
 
     def spend(self, work: int) -> None:
-        self._work += work
-        if self._work > MAX_WORK:
+        self.work += work
+        if self.work > MAX_WORK:
             raise TooLarge(
                 "the exact derivation is past the limit on its work: try numbers in place of symbols, "
                 "a smaller case, or verify.experiment"
@@ -110,13 +112,30 @@ class Algebra:
                 moved += [((base, other), step * factor)] if other != ORIGIN else []
             poly = horner(coefficients, value)
             self.spend(10 + len(coefficients) * (3 + len(poly) // 8))
-            add(total, join(powers, moved) if moved else powers, poly)
+            powers, factor_out = self._folded(join(powers, moved) if moved else powers)
+            add(total, powers, poly if factor_out == 1 else poly * factor_out)
         return total
 
-    def indefinite(self, summand: Summand, index: int) -> Summand:
-        """F with F(x + 1) − F(x) equal to the summand, for x = x[index]."""
+    def _fold(self, powers: Powers) -> tuple[Powers, Any]:
+        """Fewer kinds of constant power: a rational factor is taken out, and whole turns are dropped."""
+        changes, factor = [], 1
+        for base, exponent in product_at(powers, ORIGIN):
+            kind, value = self.bases[base]
+            if type(exponent) is not int or kind == "lag" or not value.is_Rational:
+                continue
+            if kind == "wave":
+                changes.append(((base, ORIGIN), exponent % value.q - exponent))
+                continue
+            anchor = next((known for known in self._anchors if abs(exponent - known) <= _NEAR), exponent)
+            self._anchors[anchor] = None
+            changes.append(((base, ORIGIN), anchor - exponent))
+            factor = fmpq(value) ** (exponent - anchor)
+        return join(powers, changes), factor
+
+    def indefinite(self, split: dict[Powers, list[Poly]], index: int) -> Summand:
+        """F with F(x + 1) − F(x) equal to a summand that is split by the powers of x = x[index]."""
         total: Summand = {}
-        for powers, coefficients in self.split(summand, index).items():
+        for powers, coefficients in split.items():
             ratio = product_at(powers, index)
             parts = (c * self._indefinite(degree, ratio, index) for degree, c in enumerate(coefficients))
             total[powers] = sum(parts, self.ring.zero)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from math import lcm
 
 from ..core import NotExact
@@ -46,19 +47,17 @@ class Pieces:
         algebra, index, total = self.algebra, indices[0], Pieces(self.algebra)
         for zone, summand in self.parts.items():
             algebra.spend(150)
+            split = algebra.split(summand, index)
             if (only := zones.pinned(zone, index)) is not None:
-                total.include(
-                    zones.without(zone, index), algebra.put(algebra.split(summand, index), index, *only)
-                )
+                total.include(zones.without(zone, index), algebra.put(split, index, *only))
                 continue
             # F(high) + f(high) − F(low) takes powers only at points of the zone, where no lag is negative.
-            below = algebra.indefinite(summand, index)
-            upper = {powers: poly + summand[powers] for powers, poly in below.items()}
-            lower = {powers: -poly for powers, poly in below.items()}
+            below = algebra.split(algebra.indefinite(split, index), index)
+            upper = {p: [F + f for F, f in zip_longest(c, split[p], fillvalue=0)] for p, c in below.items()}
+            lower = {powers: [-c for c in coefficients] for powers, coefficients in below.items()}
             for sign, value in ((1, upper), (-1, lower)):
-                split = algebra.split(value, index)
                 for cell, end in zones.by_end(zone, index, sign):
-                    total.include(cell, algebra.put(split, index, *end))
+                    total.include(cell, algebra.put(value, index, *end))
         return total.over(*indices[1:])
 
     def total(self, strides: dict[int, Size]) -> Summand:

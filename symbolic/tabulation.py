@@ -28,14 +28,10 @@ class Patch(NamedTuple):
 
 def patches(pieces: Pieces, placed: Placed, scale: Expr) -> list[Patch]:
     """scale times the sum of the pieces over the batches."""
-    algebra = pieces.algebra
-    if placed.stride == 1:
-        summed = pieces.over(placed.start).parts.items()
-        return [Patch(list(zone), scale * _expression(algebra, summand, ZERO)) for zone, summand in summed]
-    return [_strided(placed, zone, summand, scale) for zone, summand in pieces.parts.items()]
+    return [_over_batches(placed, zone, summand, scale) for zone, summand in pieces.parts.items()]
 
 
-def _strided(placed: Placed, zone: Zone, summand: Summand, scale: Expr) -> Patch:
+def _over_batches(placed: Placed, zone: Zone, summand: Summand, scale: Expr) -> Patch:
     algebra, start, size = placed.algebra, placed.start, placed.algebra.sizes.expression
     stride, rest = size(placed.stride), list(zones.without(zone, start))
     lows, highs = (zones.essential_ends(zone, start, sign) for sign in (-1, 1))
@@ -63,9 +59,8 @@ def _strided(placed: Placed, zone: Zone, summand: Summand, scale: Expr) -> Patch
 
     low = sympy.Max(*(number(end, sympy.ceiling) for end in lows), evaluate=False)
     high = sympy.Min(*(number(end, sympy.floor) for end in highs), evaluate=False)
-    below = algebra.indefinite(
-        algebra.put(algebra.split(summand, start), start, start, 0, placed.stride), start
-    )
+    numbered = algebra.put(algebra.split(summand, start), start, start, 0, placed.stride)
+    below = algebra.indefinite(algebra.split(numbered, start), start)
     # The zone's own bounds keep low ≤ high + 1, where the difference is right, even if no batch fits.
     return Patch(rest, scale * (_expression(algebra, below, high + 1) - _expression(algebra, below, low)))
 
@@ -121,21 +116,11 @@ def tabulate(algebra: Algebra, found: Iterable[Patch], indices: list[int], n: Si
 
 
 def _cut(cell: Zone, held: list[Patch], patch: Patch) -> list[tuple[Zone, list[Patch]]]:
-    if zones.meet(cell, patch.bounds) is None:
-        return [(cell, held)]
-    parts = []
-    for (u, v), gap in sorted(patch.bounds, key=lambda bound: (ORIGIN not in bound[0], bound[0])):
-        if (outside := zones.meet(cell, [((v, u), -gap - 1)])) is not None:
-            parts.append((outside, held))
-            cell = zones.meet(cell, [((u, v), gap)]) or cell
-    return [*parts, (cell, [*held, patch])]
+    inside, outside = zones.cut(cell, patch.bounds)
+    return [(part, held) for part in outside] + ([] if inside is None else [(inside, [*held, patch])])
 
 
 def _condition(algebra: Algebra, cell: Zone, square: Zone) -> Expr:
-    kept = sorted(cell - square, key=lambda bound: (ORIGIN in bound[0], bound[0]))
-    for bound in list(kept):
-        if zones.meet(square, [other for other in kept if other != bound]) == cell:
-            kept.remove(bound)
-    return sympy.And(
-        *(inequality(algebra.sizes.expression(gap) - _NAMES[u] + _NAMES[v]) for (u, v), gap in kept)
-    )
+    kept = zones.essential(sorted(cell, key=lambda bound: (ORIGIN not in bound[0], bound[0])), square, cell)
+    gaps = (algebra.sizes.expression(gap) - _NAMES[u] + _NAMES[v] for (u, v), gap in kept)
+    return sympy.And(*map(inequality, gaps))

@@ -1,6 +1,6 @@
 """The one description of an estimator, from which its matrix and all its moments are derived.
 
-An estimator is a sum of terms. A term slides a pair of linear forms along the data, and adds up their products.
+An estimator is a sum of terms. A term slides two linear forms along the data, and adds up their products.
 """
 
 from dataclasses import dataclass, replace
@@ -15,6 +15,14 @@ Expr: TypeAlias = Any
 K: Expr = sympy.Dummy("k", integer=True)
 ZERO: Expr = sympy.S.Zero
 ONE: Expr = sympy.S.One
+
+
+class Wave(sympy.Function):
+    """cos(2π·turns), kept as it is while it depends on K: SymPy would rewrite it in many ways."""
+
+    @classmethod
+    def eval(cls, turns: Expr) -> Expr:  # pyright: ignore[reportIncompatibleMethodOverride]
+        return None if turns.has(K) else sympy.cos(2 * sympy.pi * turns)
 
 
 class Stretch(NamedTuple):
@@ -45,7 +53,7 @@ class Term:
     stride: Expr = ONE
     first: Expr = ZERO
     span: tuple[Expr, Expr] | None = None  # the least and the greatest K, if there is a K
-    weight: Expr = ONE  # a polynomial in K and in cosines of multiples of K
+    weight: Expr = ONE  # a polynomial in K, plus multiples of waves
     pooled: bool = False  # the sum over K is taken first: (Σ weight(K) · left)²
     tapered: bool = False  # each K has count − K batches
     centre: Expr | None = None  # the mean of this many leading observations is subtracted from the data

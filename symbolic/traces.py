@@ -1,4 +1,4 @@
-"""The sums behind every moment: covariances of the terms' linear forms, multiplied and summed over batches."""
+"""The sums behind every moment: covariances of linear forms, multiplied and summed over batches."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache

@@ -24,8 +24,9 @@ _STARTS = 40
 def best_weight(family: Any, degree: int, *, overlapping: bool = False) -> Polynomial:
     """The first-order unbiased weight of least limiting variance, for `Area` or `CvM`.
 
-    The variance is that of the nonoverlapping estimator, or with `overlapping=True` that of the overlapping one
-    on a long run. For Area above degree 2 the minimum is found numerically, but the weight is exactly unbiased.
+    The variance is that of the nonoverlapping estimator, or with `overlapping=True` that of the overlapping
+    one on a long run. For Area above degree 2 the minimum is found numerically, but the weight still meets
+    its conditions exactly.
 
     >>> from tavc.core import Area, CvM
     >>> best_weight(CvM, degree=2), best_weight(CvM, degree=4), best_weight(Area, degree=2)
@@ -38,7 +39,7 @@ def best_weight(family: Any, degree: int, *, overlapping: bool = False) -> Polyn
         raise BadParameter("no weight of degree below 2 is first-order unbiased")
     if family is Area and degree > 2 and not overlapping:
         raise BadParameter(
-            "every normalised Area weight has the same nonoverlapping variance: above degree 2, use overlapping=True"
+            "all normalised Area weights have one nonoverlapping variance: past degree 2 use overlapping=True"
         )
     return _best_cvm(degree, overlapping) if family is CvM else _best_area(degree)
 

@@ -42,6 +42,31 @@ def meet(zone: Zone, more: Iterable[Bound]) -> Zone | None:
     return frozenset(bounds.items())
 
 
+def cut(zone: Zone, bounds: Iterable[Bound]) -> tuple[Zone | None, list[Zone]]:
+    """The part of a zone within the bounds, and disjoint zones that make up the rest."""
+    bounds, outside = sorted(bounds, key=lambda bound: (ORIGIN not in bound[0], bound[0])), []
+    inside = meet(zone, bounds)
+    if inside is None or inside == zone:
+        return inside, [zone] * (inside is None)
+    for bound in essential(bounds, zone, inside):
+        (u, v), gap = bound
+        if (beyond := meet(zone, [((v, u), -gap - 1)])) is not None:
+            outside.append(beyond)
+            zone = meet(zone, [bound]) or zone
+    return inside, outside
+
+
+def essential(bounds: list[Bound], zone: Zone, part: Zone) -> list[Bound]:
+    """Few of the bounds that still cut this part from the zone. The earlier ones are preferred."""
+    kept = [bound for bound in bounds if bound in part and bound not in zone]
+    if meet(zone, kept) != part:
+        return bounds
+    for bound in kept[::-1]:
+        if len(kept) > 1 and meet(zone, [other for other in kept if other != bound]) == part:
+            kept.remove(bound)
+    return kept
+
+
 def without(zone: Zone, index: int) -> Zone:
     return frozenset(bound for bound in zone if index not in bound[0])
 

@@ -1,0 +1,75 @@
+import json
+
+import pytest
+
+
+def test_formulas_come_with_their_range(tavc):
+    run = tavc("moments", "NBM(m)", "--n", "b*m")
+    assert run.status == 0
+    assert run.out.splitlines()[1:] == [
+        "mean      1",
+        "bias      0",
+        "variance  2/(b - 1)",
+        "mse       2/(b - 1)",
+        "mean, bias, variance, mse: proved for b >= 2",
+    ]
+
+
+def test_latex(tavc):
+    assert r"1 - \frac{1}{m^{2}}" in tavc("moments", "Area(m)", "--latex").out
+
+
+def test_json_with_every_number(tavc):
+    options = "--n 20 --json --cumulant 3 --dof --cdf 1 --quantile 0.5 --coverage 0.9 --covariance NBM(10)"
+    found = json.loads(tavc("moments", "NBM(5)", *options.split()).out)
+    assert (found["estimator"], found["variance"], found["cumulant_3"]) == ("NBM(5)", "2/3", "8/9")
+    expected = {
+        "dof": 3,
+        "cdf_1": 0.60837482,
+        "quantile_0.5": 0.78865796,
+        "coverage_0.9": 0.9,
+        "covariance": 2 / 3,
+    }
+    assert {name: found["values"][name] for name in expected} == pytest.approx(expected, abs=1e-7)
+
+
+def test_limits_series_and_constants(tavc):
+    found = json.loads(tavc("moments", "Area(m)", "--limit", "m", "--constants", "--json").out)
+    assert (found["mean"], found["variance"]) == ("1", "(24*b - 31)/(35*(b - 1)**2)")
+    assert (found["bias_constant"], found["variance_constant"]) == ("3", "24/35")
+    assert "-1/m**2 + O(m**(-4)" in tavc("moments", "Area(m)", "--series", "m", "--order", 4).out
+
+
+def test_best_batch_size(tavc):
+    found = json.loads(
+        tavc("moments", "NBM(m)", "--n", 12, "--process", "MA1(1)", "--best-batch-size", "--json").out
+    )
+    assert found["estimator"] == f"NBM({found['best_batch_size']})"
+    assert found["values"]["asymptotic_batch_size"] == pytest.approx(3 ** (1 / 3))
+
+
+def test_the_queue_gives_what_is_exact_and_says_why_not_the_rest(tavc):
+    run = tavc("moments", "NBM(4000)", "--n", 160_000, "--process", "MM1(0.8)")
+    assert run.status == 0
+    assert "-25.625" in run.out
+    assert "verify.experiment" in run.out
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["NBM(4)"],
+        ["NBM(4)", "--n", "7"],
+        ["AR1(0.5)", "--n", "9"],
+        ["NBM(4)", "--n", "9", "--process", "OBM(3)"],
+        ["NBM(4)", "--n", "9", "--process", "AR1(1)"],
+        ["NBM(4)", "--n", "__import__('os')"],
+        ["NBM(m)", "--limit", "k"],
+        ["NBM(m)", "--cdf", "1"],
+        ["Regenerative()", "--n", "9"],
+    ],
+    ids=" ".join,
+)
+def test_bad_input_is_one_line(tavc, arguments):
+    run = tavc("moments", *arguments)
+    assert (run.status, run.out, len(run.err.splitlines())) == (2, "", 1)
