@@ -58,7 +58,7 @@ class Shape:
         return not any(map(is_number, first)) and len(set(first)) == len(first)
 
 
-def find_shape(lines: list[Line], request: Request) -> Shape:
+def find_shape(lines: list[Line], comments: list[Line], request: Request) -> Shape:
     """`lines` are neither blank nor comments. Some may be prose, a header, or damaged rows."""
     below = [line for line in lines if line[0] > (request.header or 0)]
     count = _SAMPLE_CHARACTERS * len(below) // (1 + sum(len(text) for _, text in below))
@@ -82,6 +82,10 @@ def find_shape(lines: list[Line], request: Request) -> Shape:
         return blanks
     pairs, single = by_delimiter.get(","), by_delimiter.get(WHOLE_LINE)
     if pairs and single and best in (pairs, single) and pairs.width == 2:
+        first = next(line for line, text in below if any(map(is_number, split(text, ","))))
+        above = [text for line, text in comments if line < first]
+        if above and re.fullmatch(r"\W+\w[^\s,]*, ?[^\s,]+\s*", above[-1]) and request.decimal != ",":
+            return pairs
         return _pairs_or_decimals(pairs, single, below, request) or best
     return best
 
@@ -115,7 +119,7 @@ def _has_header(lines: list[Line], shape: Shape) -> bool:
         if not all(map(is_value, cells)):
             above = cells
     if shape.delimiter == WHOLE_LINE:
-        return bool(above) and not re.search(r"[,;\t|]", above[0])
+        return bool(above) and not re.search(r"[,;\t|]|^[-+\d.]+\s", above[0])
     return bool(shape.fitted(above)) or (0 < len(above) == shape.width - 1 and shape.has_row_names)
 
 

@@ -11,6 +11,7 @@ from .names import has_all
 from .request import BLANKS, NO_HEADER, WHOLE_LINE, Remarks, Request, shown
 
 _DAMAGED_NUMBER = re.compile(r"[+-]?(?:\d*[.,]\d.*|\d[\d.,]*[eEdD]?[+-]?)|[-.?]")
+_NO_NAME = re.compile(r"[+-]?[\d.,]+[\s;,].*|[^\w%]*")
 # How far the header may be from the first sound row: if it holds the names asked for, and if none were.
 _FAR, _NEAR = 200, 4
 
@@ -42,12 +43,13 @@ class HeaderSearch:
         if self.request.header:
             return self._given(self.request.header, comments)
         first = self._first_row()
-        for search in (self._by_request, self._below_details, self._numbering, self._just_above):
-            if (at := search(first)) is not None:
-                return self._below(self.lines[at], self._names(at) or [])
+        searches = (self._by_request, self._below_details, self._numbering, self._just_above)
+        at = next((at for search in searches if (at := search(first)) is not None), None)
+        if at is not None and not self._is_title(at, comments):
+            return self._below(self.lines[at], self._names(at) or [])
         while first and self._may_be_row(first - 1):
             first -= 1
-        if first:
+        if first and at is None:
             self._refuse_misfit(first - 1)
         start = self.lines[first][0]
         above = [text for line, text in comments if line < start]
@@ -64,6 +66,18 @@ class HeaderSearch:
         if not names:
             raise BadData(f"line {line}, {shown(text)}, does not name each of the {self.shape.width} columns")
         return self._below((line, text), names)
+
+    def _is_title(self, at: int, comments: list[Line]) -> bool:
+        """Whether a comment between a line and the rows is the better header."""
+        end = self.lines[min(at + 1, len(self.lines) - 1)][0]
+        between = [(line, text) for line, text in comments if self.lines[at][0] < line < end]
+        names, comment = from_comments([text for _, text in between], self.shape, self.request.names)
+        own = self._names(at) or []
+        if comment is None or has_all(own, self.request.names):
+            return False
+        apart = between[0][0] > self.lines[at][0] + 1
+        short = len(self._cells(at)) < self.shape.width and '"' not in self.lines[at][1]
+        return has_all(names, self.request.names) or apart or short
 
     def _below(self, header: Line, names: list[str]) -> Header:
         """The table under a line of names, without a row of units."""
@@ -137,7 +151,7 @@ class HeaderSearch:
 
     def _merit(self, at: int) -> tuple[int, bool, bool, int]:
         names = [name for name in self._names(at) or [] if name and not is_number(name)]
-        terse = self.shape.delimiter != BLANKS and not any(" " in name for name in names)
+        terse = self.shape.delimiter != BLANKS and not any(" " in name for name in self._cells(at))
         # Of two lines of terse names the upper is the header, so that the lower is examined as a row.
         return len(set(names)), not self._are_units(at), terse, -at if terse else at
 
@@ -155,6 +169,8 @@ class HeaderSearch:
     def _may_be_row(self, at: int) -> bool:
         cells = self._cells(at)
         values = [bool(cell) and (is_value(cell) or bool(_DAMAGED_NUMBER.fullmatch(cell))) for cell in cells]
+        if self.shape.width == 1 and _NO_NAME.fullmatch(self.lines[at][1].strip()):
+            return True
         if len(cells) != self.shape.width:
             return 2 * sum(values) > sum(map(bool, cells))
         return any(values[i] for i in self.numeric) or not any(cells[i] for i in self.numeric or [0])
@@ -166,21 +182,25 @@ class HeaderSearch:
             return False
         numbered = [i for i in self.numeric if is_value(cells[i]) or _DAMAGED_NUMBER.fullmatch(cells[i])]
         whole = all(is_integer(cells[i]) and not all(map(is_integer, self.columns[i])) for i in numbered)
-        return whole and len(numbered) < len(self.numeric)
+        return whole and 0 < len(numbered) < len(self.numeric)
 
     def _has_names_above(self, at: int) -> bool:
         return at > 0 and not self._may_be_row(at - 1) and self._names(at - 1) is not None
 
     def _are_units(self, at: int) -> bool:
         units = self.shape.fitted(self._cells(at))
-        return bool(units and all(map(is_unit, units)) and any(units))
+        # A lone dash is as likely a missing value.
+        return bool(units and all(map(is_unit, units)) and any(units)) and units != ["-"]
 
     def _names(self, at: int) -> list[str] | None:
         """A line as names, if it has the right number of them."""
-        found = list(readings(self.lines[at][1], self.shape.delimiter))
-        fitted = next(filter(None, map(self.shape.fitted, found)), None)
-        if not fitted and len(found[0]) == self.shape.width - 1 and self.shape.has_row_names:
-            return ["", *found[0]]
+        cells = self._cells(at)
+        found = readings(self.lines[at][1], self.shape.delimiter)
+        plausible = (names for names in found if names == cells or not any(map(is_number, names)))
+        fitted = next(filter(None, map(self.shape.fitted, plausible)), None)
+        named = len(cells) == self.shape.width - 1 and any(map(str.isalpha, self.lines[at][1]))
+        if not fitted and named and self.shape.has_row_names:
+            return ["", *cells]
         return fitted
 
     def _touches_above(self, at: int) -> bool:

@@ -57,7 +57,7 @@ def find_layout(blocks: Iterator[Block], request: Request, remarks: Remarks) -> 
     lines = [(n, without_remark(text, request.comment)) for n, text in others if not _RULE.fullmatch(text)]
     if lines and (declared := re.fullmatch(r'"?sep=([,;|\t])"?[,;\s]*', lines[0][1])):
         request, lines = replace(request, delimiter=request.delimiter or declared[1]), lines[1:]
-    shape = find_shape(lines, request)
+    shape = find_shape(lines, comments, request)
     header = HeaderSearch(lines, shape, request, remarks).find(comments)
     rows = [split(text, shape.delimiter) for line, text in lines if line >= header.start]
     rows = [row for row in rows if len(row) == shape.width and row != header.names] or shape.rows

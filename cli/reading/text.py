@@ -7,6 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .blocks import Block, blocks
 from .careful import CarefulReader
 from .comments import without_comments
@@ -46,11 +48,22 @@ def _rows(
 ) -> Iterator[Block]:
     """The blocks from the first row on, without comments."""
     for block in blocks:
+        start, end = max(block.line, layout.header.start), block.line + block.size
+        if layout.width == 1 and start < end and "blank" not in remarks.notes:
+            _note_blank_line(block.part(start, end), remarks)
         block = without_comments(block, layout, remarks)
-        if (end := block.line + block.size) > layout.header.start:
-            block = block.part(max(block.line, layout.header.start), end)
+        if start < end:
+            block = block.part(start, end)
             last_lines.extend(_last_lines(block))
             yield block
+
+
+def _note_blank_line(block: Block, remarks: Remarks) -> None:
+    """In a table of one column, a blank line between two rows may be a missing value."""
+    ends = np.frombuffer(block.data.rstrip(), np.uint8) == ord("\n")
+    if (twice := ends[:-1] & ends[1:]).any():
+        line = block.line + np.count_nonzero(ends[: twice.argmax() + 1])
+        remarks.note("blank", f"blank lines, such as line {line}, are passed over and not counted as missing")
 
 
 def _in_threads(blocks: Iterator[Block], careful: CarefulReader) -> Iterator[Chunk]:

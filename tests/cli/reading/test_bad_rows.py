@@ -44,7 +44,7 @@ def test_a_bad_cell_anywhere(load, cell):
                 refused(load, table(rows, delimiter), f"line {row + 2}", cell)
 
 
-@pytest.mark.parametrize("cell", BAD_CELLS)
+@pytest.mark.parametrize("cell", [*BAD_CELLS, "-", "12 kg", "1;2"])
 @pytest.mark.parametrize("columns", [(), ("x",)])
 def test_a_bad_first_cell_of_one_column_is_no_header(load, cell, columns):
     refused(load, f"x\n{cell}\n1.5\n2.5\n3.5\n", "line 2", cell, columns=columns)
@@ -67,6 +67,11 @@ def test_a_cut_off_last_line_shows_in_any_column(load, last):
     content = table(ROWS) + last
     refused(load, content, "line 8", "cut off", "--lines :7", columns=["x"], skip_missing=True)
     assert len(load(content, "x", last_line=7)["x"]) == 6
+
+
+@pytest.mark.parametrize("first", ["12 kg", "1;2", "?", "1.5e-"])
+def test_a_damaged_first_number_is_no_name(load, first):
+    refused(load, f"{first}\n1.5\n2.5\n3.5\n", "line 1", first)
 
 
 def test_names_that_do_not_fit_the_rows(load):
@@ -144,6 +149,8 @@ def test_what_is_left_out_is_mentioned(load):
     assert load("id,x\na,2\n#b,4\n", comment="") == {"x": [2, 4]}
     assert load("x,y\n1,2\nx,y\n5,6\n")["x"] == [1, 5]
     assert "Line 3 repeats the header" in load.said
+    assert load("x\n1\n\n2\n") == {"x": [1, 2]}
+    assert "line 3" in load.said
     load("A title\n\nx,y,note\n1,2,a\n5,6,b\n")
     assert "A title" in load.said
     assert "not numeric: note" in load.said

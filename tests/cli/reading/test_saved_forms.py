@@ -82,6 +82,7 @@ FORMS = {
     "title with a comma": "Queue, first try\n" + CLEAN,
     "padded title": "Results,\n,\n" + CLEAN,
     "title over spaces": "Two words\n" + SPACED,
+    "title over tabs": "Two words\n" + TABBED,
     "details": "Seed,42\nDate,2024-05-01\nRows,6\n\n" + CLEAN,
     "prose": "There are 6 rows and 2 columns.\nThe mean is 2.6\n\n   6\n\n" + SPACED,
     "group names": "results,results\n" + CLEAN,
@@ -95,6 +96,7 @@ FORMS = {
     "comments after rows": SPACED.replace("20.5", "20.5 # odd").replace("50", "50  #restart"),
     "comments after CSV rows": CLEAN.replace("20.5", "20.5 # odd").replace("50", "50 # odd, too"),
     "header in a comment": "# made by hand\n# " + SPACED,
+    "title over a comment": "Results\n\n# " + SPACED,
     "commas in a comment": "# x, y\n" + SPACED[4:],
     "comment then rule": "#x,y\n#------\n" + BODY,
     "header then settings": "#! FIELDS x y\n#! SET periodic\n#! SET min_x -pi\n" + SPACED[4:],
@@ -199,6 +201,12 @@ def test_a_guessed_code_page_is_noted_and_can_be_given(load):
 )
 def test_a_spelling_is_judged_by_its_column(load, cells, values):
     assert load("name;x\n" + "".join(f"a;{cell}\n" for cell in cells)) == {"x": values}
+
+
+def test_small_tables_of_integers(load):
+    assert load("1 79\n2 165\n3 110\n") == {"1": [1, 2, 3], "2": [79, 165, 110]}
+    assert load("# a,b\n247,98\n49,224\n") == {"a": [247, 49], "b": [98, 224]}
+    assert load("Results\n# i;x\n1;5\n2;7\n") == {"i": [1, 2], "x": [5, 7]}
 
 
 def test_other_columns_show_a_decimal_comma(load):
