@@ -13,6 +13,7 @@ from .terms import Expr
 
 # Python refuses to print integers of more than 4,300 digits, so longer rationals are of little use.
 MAX_EXACT_BITS = 13_000
+_MAX_COEFFICIENT_BITS = 500  # in an irrational number, whose many terms cancel
 _MAX_EXTRA_BITS = 20_000
 
 
@@ -48,6 +49,7 @@ def certified(compute: Callable[[], Any], digits: int) -> Expr:
 
 def printable(value: Expr, digits: int) -> Expr:
     """An exact number as it is, or as a Float if it is too long to print."""
-    if value.free_symbols or all(bits(x) <= MAX_EXACT_BITS for x in value.atoms(sympy.Rational)):
+    most = MAX_EXACT_BITS if value.is_Rational else _MAX_COEFFICIENT_BITS
+    if value.free_symbols or all(bits(x) <= most for x in value.atoms(sympy.Rational)):
         return value
     return certified(lambda: ball(value), digits)

@@ -30,6 +30,11 @@ class Case:
     by_definition: tuple[Expr, ...] = ()  # each is at least 0
     remainders: frozenset[Expr] = frozenset()
 
+    @property
+    def left_over(self) -> set[Expr]:
+        """The symbols that are taken to be less than the batch sizes, as p in b*m + p."""
+        return {symbol for symbol, sample in self.samples.items() if sample < _STEP ** (_BATCH - 1)}
+
     def put(self, symbol: Expr, value: Expr, samples: dict[Expr, int], meaning: dict[Expr, Expr]) -> "Case":
         """This case with `value` for a symbol. The new symbols in it come with samples and meanings."""
         change = {symbol: value}

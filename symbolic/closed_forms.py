@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import sympy
 
@@ -9,7 +10,7 @@ from ..core import NotEnoughData
 from .cases import Case, derivations, generic_case
 from .derivation import Derived, Problem, derive
 from .display import tidy
-from .inequalities import Region, inequality
+from .inequalities import Region, Sufficient, inequality
 from .sizes import NotWhole, Remainder, Residues
 from .terms import Expr
 
@@ -26,9 +27,9 @@ def solve(problem: Problem) -> Expr:
     branches, guarded = [], False
     for part, derived in derivations(problem, case):
         condition = part.condition
-        if _is_unusual(part, derived.assumed, derived.given):
+        if _is_unusual(problem, part, derived.assumed, derived.given):
             gaps = _widest(problem, part, derived)
-            if _is_unusual(part, gaps, derived.given):
+            if _is_unusual(problem, part, gaps, derived.given):
                 condition, guarded = condition & _stated(part, gaps), True
         value = derived.value.xreplace(part.meaning)
         branches.append((tidy(value) if part.meaning else value, condition))
@@ -63,30 +64,39 @@ def _prepared(problem: Problem) -> tuple[Problem, Case]:
     )
 
 
-def _region(case: Case, gaps: list[Expr]) -> Region:
-    symbols = sorted(case.samples, key=case.samples.__getitem__, reverse=True)
+def _region(case: Case, gaps: list[Expr], kind: type[Region] = Region) -> Any:
+    bounded = {
+        symbol
+        for symbol in case.remainders
+        if case.samples.get(symbol, 0) < max(case.samples.values(), default=0)
+    }
+    symbols = sorted(case.samples, key=lambda symbol: (symbol not in bounded, -case.samples[symbol]))
     positive = [symbol - 1 for symbol in symbols if symbol not in case.meaning]
-    return Region(symbols, [*gaps, *positive, *case.by_definition])
+    return kind(symbols, [*gaps, *positive, *case.by_definition])
 
 
-def _is_unusual(case: Case, gaps: list[Expr], given: list[Expr]) -> bool:
+def _is_unusual(problem: Problem, case: Case, gaps: list[Expr], given: list[Expr]) -> bool:
     """Whether the range depends on a symbol that the caller cannot see, or on which batch size is larger."""
     odd = [g for g in gaps if g.free_symbols & case.remainders or g.free_symbols <= case.batch_symbols]
+    least = _ORDINARY_SIZE
+    if problem.directly:  # branches in i and j are laid out for one order of the sizes, so they are brittle
+        odd, least = [g for g in gaps if g in odd or not g.free_symbols & case.left_over], 2
     if not odd:
         return False
-    usual = _region(case, [*given, *(s - _ORDINARY_SIZE for s in case.samples if s not in case.remainders)])
+    usual = _region(case, [*given, *(s - least for s in case.samples if s not in case.remainders)])
     return not all(map(usual.implies, odd))
 
 
 def _stated(case: Case, gaps: list[Expr]) -> Expr:
     known = _region(case, [])
-    # That a quotient is at least 0 is assumed by every Region, and follows from n ≥ 1.
-    return sympy.And(*(inequality(gap.xreplace(case.meaning)) for gap in gaps if not known.implies(gap)))
+    # A Region takes it for granted that a quotient is at least 0, but the caller has to be told.
+    told = [g for g in gaps if not known.implies(g) or (g in case.meaning and g not in case.by_definition)]
+    return sympy.And(*(inequality(gap.xreplace(case.meaning)) for gap in told))
 
 
 def _widest(problem: Problem, case: Case, derived: Derived) -> list[Expr]:
     """The recorded inequalities are often too strict. Derive anew just outside each, and compare."""
-    gaps = _region(case, derived.assumed + derived.given).gaps
+    gaps = _region(case, derived.assumed + derived.given, Sufficient).gaps
     needed = _region(case, derived.given)
     for position in range(len(gaps)):
         for _ in range(_MAX_WIDENINGS if derived.work < _MAX_REPEATED_WORK else 0):
@@ -96,7 +106,7 @@ def _widest(problem: Problem, case: Case, derived: Derived) -> list[Expr]:
             ):
                 break
             gaps[position] += 1
-    return _region(case, gaps + derived.given).gaps
+    return _region(case, gaps + derived.given, Sufficient).gaps
 
 
 def _holds_on(problem: Problem, case: Case, derived: Derived, edge: Expr, others: list[Expr]) -> bool:

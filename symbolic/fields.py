@@ -18,7 +18,7 @@ from .terms import ZERO, Expr
 from .waiting import decay
 
 _ROOT = ("root of unity",)
-# The most parts into which exact cosines cut the circle: for independent data, and for dependent data.
+# The most parts into which exact cosines cut the circle: for a few lags, and for endless ones.
 _MAX_EXACT_PERIOD, _MAX_DEPENDENT_PERIOD = 256, 24
 
 
@@ -74,7 +74,7 @@ class Exact:
             if len({rest for _, rest in turns}) > 1 or not (1 / turns[0][1]).is_polynomial():
                 raise NotExact("these cosines have no closed form: give numbers for j and the batch sizes")
             self._unit, self.period = sympy.gcd_list([f for f, _ in turns]) * turns[0][1], lcm(self.period, 4)
-        if self.period > (_MAX_EXACT_PERIOD if model.phi == 0 else _MAX_DEPENDENT_PERIOD):
+        if self.period > (_MAX_DEPENDENT_PERIOD if model.growth else _MAX_EXACT_PERIOD):
             raise TooCostly(
                 f"exact cosines of period {self.period} are past the limit: give numbers throughout"
             )

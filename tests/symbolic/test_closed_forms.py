@@ -114,7 +114,7 @@ def test_a_closed_form_is_right_throughout_its_range(moment, estimator, length, 
     )
     sizes = sorted((estimator.free_symbols | length.free_symbols) - set(PARAMETERS), key=str)
     checked = 0
-    for values in product(*(range(1, 11 if size == n else 5) for size in sizes)):
+    for values in product(*(range(1, 13 if size == n else 5) for size in sizes)):
         point = dict(zip(sizes, map(sympy.Integer, values), strict=True)) | PARAMETERS
         if length.subs(point) <= 12 and holds.xreplace(point):
             q, known = reference.form(at(estimator, point), int(length.subs(point))), at(process, point)
@@ -180,7 +180,9 @@ def test_refusals(estimator, length, error):
         (BatchMeans(2, 3), sympy.Integer(9)),
         (CvM(m, overlapping=False), b * m + p),
         (Area(m, Cosine(1), overlapping=False), b * m),
-        (Periodogram(m), b * m),
+        (CvM(m), b * m),
+        (Spectral(3, TUKEY_HANNING), sympy.Integer(7)),
+        (Periodogram(m), 4 * m),
     ],
     ids=repr,
 )
@@ -191,6 +193,10 @@ def test_coefficients(estimator, length, reference):
     for row, column in product(range(len(q)), repeat=2):
         entry = formula.xreplace({i: sympy.Integer(row + 1), j: sympy.Integer(column + 1)})
         assert reference.agrees(entry, q[row, column])
+
+
+def test_coefficients_whose_branches_need_a_long_run_say_so():
+    assert symbolic.coefficient(Periodogram(m), b * m).subs({b: 2, m: 3, i: 1, j: 1}) is sympy.nan
 
 
 def test_one_batch():

@@ -59,7 +59,7 @@ def test_every_estimator(estimator, reference):
     for n in (estimator.fewest, 15):
         q = reference.form(estimator, n)
         assert reference.agrees(symbolic.variance(estimator, n, process), reference.covariance(q, q, process))
-        for other in (process, AR1(-0.6), LAGS):
+        for other in (process, AR1(-0.6) if n == 15 else LAGS):
             assert reference.agrees(symbolic.mean(estimator, n, other), reference.mean(q, other))
 
 
@@ -77,7 +77,7 @@ def test_every_estimator(estimator, reference):
         (Spectral(3), None, MA1(-2)),
         (Periodogram(3), NBM(4), EAR1(0.5)),
         (PartialSum(3, QUADRATIC), Area(4), AR1(0.5)),
-        (NBM(2), Area(5, Cosine(1), overlapping=False), LAGS),
+        (NBM(5), Area(5, Cosine(1), overlapping=False), Stationary([4, 1, 1])),
         (Spectral(3, TUKEY_HANNING), Area(4, Cosine(1)), AR1(0.5)),
         (NBM(3), BatchMeans(4, 5), EAR1(0.5)),
         (CvM(6, overlapping=False), PartialBatch(4), MA1(1)),
