@@ -28,10 +28,10 @@ def run_until(
 ) -> Result:
     """Draw from `source`, an iterable of values or of chunks, until the interval is at most ± `half_width`.
 
-    With `relative`, that is a share of |mean|. The rule first looks at `min_n` observations (1,000, or `max_n`
-    if that is less), and then whenever the run has grown by a tenth. It goes on while the estimate is 0 or
-    negative, or Auto finds the run too short. If `max_n` or the end of the source comes first, the result's
-    first warning says so. What is left of the last chunk is not used.
+    With `relative`, that is a share of |mean|. The rule first looks at `min_n` observations (by default
+    1,000, or `max_n` if less), and then whenever the run has grown by a tenth. It goes on while the estimate
+    is not positive, or Auto finds the run too short. If `max_n` or the end of the source comes first, the
+    result's first warning says so. What is left of the last chunk is not used.
 
     >>> from tavc import numeric
     >>> from tavc.core import MM1
@@ -64,9 +64,9 @@ def run_until(
             if not lack:
                 return result
             if last:
-                cause, cure = ("the source ended", "Supply more") if ended else ("max_n", "Raise max_n")
+                cause = "the source ended" if ended else "max_n was met"
                 warning = (
-                    f"The target was not reached after {running.n:,} observations ({cause}): {lack}. {cure}."
+                    f"The target was not reached when {cause}, at n = {running.n:,}: {lack}. Run longer."
                 )
                 return dataclasses.replace(result, warnings=(warning, *result.warnings))
         look = min(math.ceil(look * _GROWTH), max_n)

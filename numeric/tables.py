@@ -2,6 +2,7 @@
 
 import html
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -11,6 +12,7 @@ from ..core import BadData, Estimator, NotEnoughData
 from .result import Result
 from .streams import estimate
 
+_NOT_NUMERIC = object()
 _HEADINGS = ("column", "n", "mean", "standard error", "95% interval", "sigma2", "effective n")
 
 
@@ -56,7 +58,8 @@ class Table(Mapping[Any, Result]):
         body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in self._rows())
         # The classes keep MathJax from reading a pair of dollar signs as a formula.
         return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><table><thead><tr>{tagged("th", _HEADINGS)}</tr></thead>'
+            '<div class="tex2jax_ignore mathjax_ignore"><table>'
+            f"<thead><tr>{tagged('th', _HEADINGS)}</tr></thead>"
             f"<tbody>{body}</tbody></table>{tagged('p', self._notes())}</div>"
         )
 
@@ -90,9 +93,7 @@ def table(data: Any, estimator: Estimator | None = None, number: type = float) -
     """
     results, skipped = {}, []
     for name, column in _columns(data):
-        if name in results or name in skipped:
-            raise BadData(f"two columns are named {name!r}: rename one")
-        if column is None:
+        if column is _NOT_NUMERIC:
             skipped.append(name)
             continue
         try:
@@ -106,14 +107,11 @@ def table(data: Any, estimator: Estimator | None = None, number: type = float) -
 
 
 def _columns(data: Any) -> Iterator[tuple[Any, Any]]:
-    """Names and series, with None for a series that is left out."""
     if isinstance(data, Mapping):
         yield from data.items()
-    elif hasattr(data, "column_names"):  # Arrow
-        yield from zip(data.column_names, map(_if_numeric, data.columns), strict=True)
-    elif hasattr(data, "columns"):
-        yield from ((name, _if_numeric(data[name])) for name in data.columns)
-    elif names := getattr(getattr(data, "dtype", None), "names", None):
+    elif names := _names(data):
+        if repeated := [name for name, count in Counter(names).items() if count > 1]:
+            raise BadData(f"two columns are named {repeated[0]!r}: rename one")
         yield from ((name, _if_numeric(data[name])) for name in names)
     else:
         array = np.asanyarray(data, dtype=None if hasattr(data, "__array__") else object)
@@ -125,6 +123,14 @@ def _columns(data: Any) -> Iterator[tuple[Any, Any]]:
         yield from enumerate(array.T)
 
 
+def _names(data: Any) -> list[Any]:
+    """The column names of an Arrow table, a DataFrame or a structured array."""
+    for attribute in ("column_names", "columns"):
+        if hasattr(type(data), attribute):
+            return list(getattr(data, attribute))
+    return list(getattr(getattr(data, "dtype", None), "names", None) or ())
+
+
 def _if_numeric(column: Any) -> Any:
     """A column with any number in it counts as numeric, so that stray text there is an error."""
     values = np.asarray(column)
@@ -132,7 +138,7 @@ def _if_numeric(column: Any) -> Any:
         numeric = any(hasattr(value, "__float__") and value == value for value in values.flat)
     else:
         numeric = values.dtype.kind in "biufc"
-    return column if numeric else None
+    return column if numeric else _NOT_NUMERIC
 
 
 def _record(result: Result, level: float) -> dict[str, Any]:

@@ -15,6 +15,10 @@ _BATCHES_A_BLOCK = 1 << 16
 # The statistic of a very short remainder is noise, so a cut leaves this many batches, and this share.
 _LEAST_BATCHES = 5
 _LEAST_SHARE = 0.1
+# A run is transient if a cut in its second half beats a first-half cut that keeps less than this share,
+# or beats any by this factor.
+_DEEP_CUT = 0.6
+_MUCH_BETTER = 4
 
 UNSETTLED = (
     "The whole run looks transient: it has not settled by its middle, so no warm-up can be trusted. "
@@ -46,9 +50,9 @@ def warmup(data: Any, *, warn: bool = True) -> Warmup:
     """How many leading observations to drop, by MSER-5: a multiple of 5, and at most half of the run.
 
     `data` is an array, or an iterable of values or of chunks, which is read once in a few megabytes.
-    If the best cut lies in the second half, the whole run is transient. Then the answer is the best cut in
-    the first half, its `settled` is False, and its `warnings` say so. So does a Python warning, unless `warn`
-    is False.
+    If a cut in the second half is clearly better, the whole run is transient. Then the answer is still the
+    best cut in the first half, its `settled` is False, and its `warnings` say so. So does a Python warning,
+    unless `warn` is False.
 
     >>> warmup([9, 8, 7, 6, 5, 4, 3, 2, 2, 2] + [0, 1] * 45)
     10
@@ -70,11 +74,13 @@ def warmup(data: Any, *, warn: bool = True) -> Warmup:
     )
     statistic = (squares - linear**2 / kept) / kept**2
     total = kept[0]
-    best = statistic[kept >= max(_LEAST_BATCHES, _LEAST_SHARE * total)].argmin()
     cut = statistic[2 * kept >= total].argmin()
-    if best != cut and warn:
+    best = statistic[kept >= max(_LEAST_BATCHES, _LEAST_SHARE * total)].min()
+    # A steady run often has a quiet end, which is a little better than a cut near its start.
+    unsettled = best * (1 if kept[cut] < _DEEP_CUT * total else _MUCH_BETTER) < statistic[cut]
+    if unsettled and warn:
         warnings.warn(UNSETTLED, TransientWarning, stacklevel=2)
-    return Warmup(_BATCH * int(total - kept[cut]), () if best == cut else (UNSETTLED,))
+    return Warmup(_BATCH * int(total - kept[cut]), (UNSETTLED,) if unsettled else ())
 
 
 def _summarise(supply: Supply) -> tuple[Array, Array, Array, int]:

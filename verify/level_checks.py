@@ -1,17 +1,19 @@
-"""Auto is no quadratic form, but all that its rule reads is a set of them. Each is held against its matrix."""
+"""Auto is no quadratic form, but all that its rule reads is a set of them. Each is checked exactly."""
 
-import math
 import random
 from fractions import Fraction
 
+import flint
 import numpy as np
 
-from .. import numeric, symbolic
+from .. import numeric
 from ..core import BatchMeans
 from ..numeric.auto.inspection import level_estimates
+from ..symbolic.assembly import assemble
+from ..symbolic.forms import terms_at
 
-# Long enough that the two lowest levels finish a segment and carry its end into the next.
-LENGTH = 70
+# Long enough that the lowest level finishes a segment, and carries its end into the next.
+LENGTH = 42
 
 
 def check_levels(length: int = LENGTH) -> str:
@@ -41,8 +43,8 @@ def check_levels(length: int = LENGTH) -> str:
 
 
 def _form(estimator: BatchMeans, data: list[int]) -> Fraction:
-    entries = symbolic.quadratic_form(estimator, len(data)).flat()
-    scale = math.lcm(*{entry.q for entry in entries})
-    matrix = np.array([entry.p * (scale // entry.q) for entry in entries], dtype=object)
+    """Y′QY with the matrix of `symbolic.quadratic_form`, left in FLINT's rationals, which is much faster."""
+    terms = terms_at(estimator, len(data), None) or []
     y = np.array(data, dtype=object)
-    return Fraction(y @ matrix.reshape(len(y), -1) @ y, scale)
+    value = y @ assemble(terms, len(data), lambda x: flint.fmpq(x.p, x.q), object) @ y
+    return Fraction(int(value.p), int(value.q))

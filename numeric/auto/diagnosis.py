@@ -1,6 +1,7 @@
 """Auto's warnings: a run too short for its correlation, and a mean that drifts."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -28,7 +29,9 @@ DRIFT = (
 def diagnose(choice: Choice, n: int, outline: list[float]) -> tuple[str, ...]:
     """`outline` is the run in a few dozen equal cells, in standard deviations of an observation."""
     warnings = (DRIFT,) if _drifts(np.array(outline)) else ()
-    shortfall = max(_LEAST_EFFECTIVE * max(choice.time, 1) / n, choice.noise / _MOST_NOISE)
+    # Negative correlation makes σ² small and so relatively noisy, which is no sign of a short run.
+    noise = choice.noise * min(choice.time, 1) ** 2
+    shortfall = max(_LEAST_EFFECTIVE * max(choice.time, 1) / n, noise / _MOST_NOISE)
     if shortfall > 1:
         needed = round(_MARGIN * shortfall * n)
         warnings += (
@@ -44,9 +47,7 @@ def _drifts(cells: Array) -> bool:
     if count < _LEAST_CELLS:
         return False
     cells = cells - cells.mean()
-    shapes = np.vstack([np.arange(count), np.tri(count - 1, count)])
-    shapes -= shapes.mean(axis=1, keepdims=True)
-    shapes /= np.linalg.norm(shapes, axis=1, keepdims=True)
+    shapes = _shapes(count)
     sizes = shapes @ cells
     step = 1 + int(np.abs(sizes[1:]).argmax())
     return any(
@@ -54,6 +55,14 @@ def _drifts(cells: Array) -> bool:
         and _chance(sizes[shape], cells - sizes[shape] * shapes[shape]) * tries < _FALSE_ALARMS
         for shape, tries in [(0, 1), (step, count - 1)]
     )
+
+
+@cache
+def _shapes(count: int) -> Array:
+    """The line and then the steps, centred and of length 1."""
+    shapes = np.vstack([np.arange(count), np.tri(count - 1, count)])
+    shapes -= shapes.mean(axis=1, keepdims=True)
+    return shapes / np.linalg.norm(shapes, axis=1, keepdims=True)
 
 
 def _chance(size: float, residuals: Array) -> float:

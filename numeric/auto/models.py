@@ -1,77 +1,73 @@
-"""Small models of one level's cells. Each gives an estimate of σ², its noise, and how badly it fits."""
+"""Small models of each level's cells. Each gives an estimate of σ², its noise, and how badly it fits."""
 
 import math
-from operator import mul
 from typing import NamedTuple
 
+import numpy as np
+
+from ..arithmetic import Array
 from .levels import LAGS
 
 _CELLS_A_LAG = 4
-# White noise of this share keeps the equations of a very smooth run solvable in doubles.
-_RIDGE = 1e-11
+_ORDERS = np.arange(LAGS + 1)
+_LAG = np.abs(_ORDERS[:, None] - _ORDERS)
+_IDENTITY = np.eye(LAGS + 1)
+# Above this correlation at lag 1, with none beyond, the matrix of LAGS + 1 cells is not positive definite.
+_MOST_CORRELATION = 0.5 / math.cos(math.pi / (LAGS + 2))
 
 
-class Fit(NamedTuple):
-    """A model of cells, with `order` parameters.
+class Fits(NamedTuple):
+    """A row for each level. The columns are the autoregressions of order 0 to LAGS, and then MA(1).
 
-    `gain` is its σ² over the cells' variance, and `noise` the relative variance of that σ² for normal data.
-    `misfit` is its likelihood-ratio statistic against the longest autoregression.
+    `gain` is a model's σ² over the cells' variance, and `noise` the relative variance of that σ² for normal
+    data. `misfit` is its likelihood-ratio statistic against the autoregression of the level's `top` order,
+    and infinite for a model that the level does not support.
     """
 
-    gain: float
-    noise: float
-    misfit: float
-    order: int
-    is_moving_average: bool = False
+    gain: Array
+    noise: Array
+    misfit: Array
+    top: Array
 
 
-def fit_models(products: list[float], count: int) -> tuple[list[Fit], Fit]:
-    """Every model of `count` cells with these lagged products, and the longest autoregression among them."""
-    top = min(LAGS, count // _CELLS_A_LAG)
-    correlations = [product / (products[0] * (1 + _RIDGE)) for product in products[1 : top + 1]]
-    partials = _partial_correlations(correlations)
-    savings = [-math.log1p(-partial * partial) for partial in partials]
-    fits, gain, inverse_gains = [], 1.0, 0.0
-    for order in range(top + 1):
-        if order:
-            inverse_gains += 1 / gain
-            gain *= (1 + partials[order - 1]) / (1 - partials[order - 1])
-        # By the delta method. It tends to (2 + 4·order)/count as the cells become independent.
-        noise = (2 + 4 * gain * inverse_gains) / count
-        fits.append(Fit(gain, noise, count * sum(savings[order:]), order))
-    longest = fits[-1]
-    if top == LAGS and (error := _moving_average_error(correlations)):
-        rho = correlations[0]
-        noise = (6 + 16 * rho + 16 * rho * rho) / (1 + 2 * rho) ** 2 / count
-        fits.append(Fit(1 + 2 * rho, noise, count * (math.log(error) + sum(savings)), 1, True))
-    return fits, longest
+def fit_models(correlations: Array, counts: Array) -> Fits:
+    """Fit by moments, from each level's number of cells and their correlations at lags 0 to LAGS."""
+    matrices = correlations[:, _LAG]
+    # Row p of the inverse Cholesky factor is the Yule–Walker filter of order p, over its error's deviation.
+    filters = np.linalg.inv(_cholesky(matrices))
+    log_errors = -2 * np.log(filters[:, _ORDERS, _ORDERS])
+    precisions = filters.sum(axis=2) ** 2
+    # By the delta method. It tends to 2 + 4p as the cells become independent.
+    noises = 2 + 4 * (precisions.cumsum(axis=1) / precisions - 1)
+
+    top = np.minimum(counts // _CELLS_A_LAG, LAGS)
+    log_errors[top[:, None] < _ORDERS] = np.inf
+    gain, noise, log_error = _moving_average(matrices, top == LAGS)
+    least = log_errors[np.arange(len(top)), top]
+    return Fits(
+        np.column_stack([precisions[:, :1] / precisions, gain]),
+        np.column_stack([noises, noise]) / counts[:, None],
+        (np.column_stack([log_errors, log_error]) - least[:, None]) * counts[:, None],
+        top,
+    )
 
 
-def _partial_correlations(correlations: list[float]) -> list[float]:
-    """The Levinson–Durbin recursion on the correlations at lags 1, 2, …"""
-    partials, weights, error = [], [], 1.0
-    for correlation in correlations:
-        backwards = weights[::-1]
-        partial = (correlation - sum(map(mul, backwards, correlations))) / error
-        weights = [ahead - partial * back for ahead, back in zip(weights, backwards, strict=True)]
-        weights.append(partial)
-        error *= 1 - partial * partial
-        partials.append(partial)
-    return partials
+def _cholesky(matrices: Array, ridge: float = 1e-11) -> Array:
+    """Rounding can make the matrix of a very smooth run indefinite. A trace of white noise mends that."""
+    try:
+        return np.linalg.cholesky(matrices + ridge * _IDENTITY)
+    except np.linalg.LinAlgError:
+        return _cholesky(matrices, 1000 * ridge)
 
 
-def _moving_average_error(correlations: list[float]) -> float | None:
-    """The squared error on these cells of the predictor that takes all correlations past lag 1 for 0.
-
-    None if that leaves no positive σ², or no predictor.
-    """
-    rho = correlations[0]
-    # The predictor follows from the leading minors of the model's tridiagonal correlation matrix.
-    minors = [1.0, 1.0]
-    for _ in correlations:
-        minors.append(minors[-1] - rho * rho * minors[-2])
-    if rho <= -0.5 or min(minors) <= 0:
-        return None
-    taps = [(-rho) ** lag * minor / minors[-2] for lag, minor in enumerate(minors[-2::-1])]
-    cross = sum(c * sum(map(mul, taps, taps[lag:])) for lag, c in enumerate(correlations, 1))
-    return sum(map(mul, taps, taps)) + 2 * cross
+def _moving_average(matrices: Array, wanted: Array) -> tuple[Array, Array, Array]:
+    """The gain and noise of taking all correlations past lag 1 for 0, and that model's log squared error."""
+    rho = matrices[:, 0, 1]
+    exists = wanted & (rho > -0.5) & (rho < _MOST_CORRELATION)
+    rho = rho * exists
+    taps = np.linalg.inv(_IDENTITY + rho[:, None, None] * (_LAG == 1))[:, 0]
+    error = np.einsum("li,lij,lj->l", taps, matrices, taps) / taps[:, 0] ** 2
+    gain = 1 + 2 * rho
+    # Bartlett's formula for the variance of the sum of the autocovariances at lags −1, 0 and 1.
+    noise = (6 + 16 * rho * (1 + rho)) / gain**2
+    return gain, noise, np.where(exists, np.log(error), np.inf)

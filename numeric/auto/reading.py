@@ -2,10 +2,12 @@
 
 from fractions import Fraction
 
+import numpy as np
+
 from ..arithmetic import Arithmetic, Number
 from ..kernels.kernel import Reading
 from .diagnosis import diagnose
-from .levels import Level
+from .levels import LAGS, Level
 from .rule import choose
 
 _SHIFTS = 4
@@ -23,7 +25,10 @@ def read_levels(
     if not variance:
         return Reading(variance, 1, (), n - 1.0, scales)
     unit = levels[0].products[0]
-    choice = choose([[float(p / unit) for p in level.products] for level in levels], n)
+    products = np.zeros((len(levels), LAGS + 1))
+    for row, level in zip(products, levels, strict=True):
+        row[: len(level.products)] = [float(product / unit) for product in level.products]
+    choice = choose(products, n)
     # Overlapping batch means have the relative variance 4m/3n.
     batch_size = next((m for m, _ in scales if m >= 0.75 * n * choice.noise), scales[-1][0])
     sigma2 = variance * arithmetic.number(Fraction(choice.time))
