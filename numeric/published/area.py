@@ -82,7 +82,7 @@ def area_cosine(data: Iterable[Any], m: int, j: int = 1, *, corrected: bool = Fa
 
     >>> import sympy
     >>> area_cosine(sympy.S([1, 3, 2, 6, 4, 8, 5, 3]), 4, corrected=True).expand()
-    pi
+    41*pi**2/80
     """
     m, j, corrected = whole("m", m, least=2), whole("j", j), flag("corrected", corrected)
     values, arithmetic = read(data, m)

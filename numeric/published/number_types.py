@@ -4,6 +4,7 @@ import math
 import numbers
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -46,8 +47,8 @@ class NumberType:
             return sympy.sympify(int(value) if isinstance(value, bool) else value, strict=True)
         if is_expression(value):
             return self._from_expression(value)
-        if self.kind is mpmath.mpf and isinstance(value, Fraction):
-            return mpmath.mpf(value.numerator) / value.denominator
+        if self.kind in (mpmath.mpf, Decimal) and isinstance(value, Fraction):
+            return self.kind(value.numerator) / value.denominator
         return self.kind(value)
 
     def _from_expression(self, value: Any) -> Number:
@@ -60,7 +61,10 @@ class NumberType:
         return self.kind(value.evalf(mpmath.mp.dps + 5) if self.kind is mpmath.mpf else float(value))
 
     def constant(self, formula: Callable[[Any], Any]) -> Number:
-        """`formula(library)` in this type, where `library` has pi, sqrt, cos and sin at this precision."""
+        """`formula(library)` in this type, where `library` has pi, sqrt, cos and sin.
+
+        It is exact for SymPy, has mpmath's precision for mpf, and a double's for any other type.
+        """
         if self.kind in (None, Fraction):
             import sympy
 

@@ -19,11 +19,20 @@ def unknowns(n: int) -> list[Any]:
     return list(sympy.symbols(f"Y1:{n + 1}", real=True))
 
 
+def expanded(polynomial: Any) -> Any:
+    """`sympy.expand`, several times faster. Roots, π and cosines are carried along like symbols."""
+    polynomial = sympy.sympify(polynomial, strict=True)
+    letters = polynomial.atoms(sympy.Symbol, sympy.NumberSymbol, sympy.Function, sympy.Pow)
+    letters = [x for x in letters if not (x.is_Pow and x.exp.is_Integer and x.exp > 0)]
+    ring: Any = sympy.ring(sorted(letters, key=sympy.default_sort_key), sympy.QQ)[0]
+    return ring.from_expr(polynomial).as_expr()
+
+
 def defined(estimator: Estimator, data: Sequence[Any], **options: Any) -> Any:
     """Y′QY, with the form that the symbolic layer derives from the estimator's definition."""
     form = symbolic.quadratic_form(estimator, len(data), **options).tolist()
     terms = (q * x * y for row, x in zip(form, data, strict=True) for q, y in zip(row, data, strict=True))
-    return sympy.expand(sympy.Add(*terms))
+    return expanded(sympy.Add(*terms))
 
 
 def computes(
@@ -33,7 +42,7 @@ def computes(
 
     def row(estimator: Estimator, n: int) -> tuple[str, Any, Any]:
         y = unknowns(n)
-        return f"{estimator!r}, n = {n}", sympy.expand(procedure(y, estimator)), defined(estimator, y)
+        return f"{estimator!r}, n = {n}", expanded(procedure(y, estimator)), defined(estimator, y)
 
     return cases(f"all data, {scope}", (row(*size) for size in sizes))
 

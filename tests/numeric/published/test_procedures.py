@@ -1,5 +1,6 @@
 """The procedures of Damerdji et al. and Alexopoulos et al., on every number type and on bad input."""
 
+from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 
@@ -71,7 +72,9 @@ def test_integers_give_the_exact_value(procedure, value):
 
 
 @known
-@pytest.mark.parametrize(("kind", "error"), [(float, 1e-12), (np.float32, 1e-4), (Counted, 1e-12)])
+@pytest.mark.parametrize(
+    ("kind", "error"), [(float, 1e-12), (np.float32, 1e-4), (Counted, 1e-12), (Decimal, 1e-12)]
+)
 def test_the_arithmetic_is_that_of_the_data(procedure, value, kind, error):
     result = procedure([X[0], *map(kind, X[1:])])
     assert type(result) is kind

@@ -53,7 +53,10 @@ def _limiting_mean(scale: Any) -> Any:
 
 
 @claim(
-    "fig2", "Figure 2 estimates σ² by the overlapping area with the weight √(8π)·j·cos(2πjt).", "corrected"
+    "fig2",
+    "Figure 2 estimates σ² by the overlapping area with the weight √(8π)·j·cos(2πjt).",
+    "corrected",
+    note="The supplement does not define αⱼ. It is 2πj/m.",
 )
 def cosine_area() -> Evidence:
     what = "The limiting mean over σ², for every j"

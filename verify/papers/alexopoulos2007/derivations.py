@@ -14,7 +14,7 @@ from .... import symbolic
 from ....core import Area, CvM, Polynomial
 from ...claim import claim
 from ...evidence import Evidence, cases, identity, limited
-from .._procedures import computes
+from .._procedures import computes, expanded
 
 Weight = Callable[[int], Any]
 
@@ -27,7 +27,7 @@ def _any_weight(m: int) -> tuple[Polynomial, Weight]:
 
 
 def _sum(term: Callable[[int], Any], first: int, last: int) -> Any:
-    return sympy.expand(sympy.Add(*map(term, range(first, last + 1))))
+    return expanded(sympy.Add(*map(term, range(first, last + 1))))
 
 
 @cache
@@ -71,8 +71,8 @@ def _means(kind: Any, printed: Callable[[Weight, int], Any]) -> Evidence:
         weight, values = _any_weight(m)
         return (
             f"m = {m}",
-            sympy.expand(printed(values, m)),
-            sympy.expand(symbolic.mean(kind(m, weight), 2 * m)),
+            expanded(printed(values, m)),
+            expanded(symbolic.mean(kind(m, weight), 2 * m)),
         )
 
     return cases("every weight, m = 2…6 and b = 2", map(row, range(2, 7)))
@@ -82,7 +82,7 @@ def _lags(kind: Any, printed: Callable[[Weight, int, int], Any]) -> Evidence:
     def row(m: int, k: int) -> tuple[str, Any, Any]:
         weight, values = _any_weight(m)
         derived = symbolic.lag_covariance(kind(m, weight), k)
-        return f"m = {m}, k = {k}", sympy.expand(printed(values, m, k)), sympy.expand(derived)
+        return f"m = {m}, k = {k}", expanded(printed(values, m, k)), expanded(derived)
 
     return cases("every weight, m = 2…4 and k = 0…m", (row(m, k) for m in range(2, 5) for k in range(m + 1)))
 
@@ -96,7 +96,7 @@ def _variances(kind: Any, R: Callable[[Weight, int, int], Any]) -> Evidence:
             batches = sympy.Integer(n - m + 1)
             printed = R(values, m, 0) + 2 * sum((1 - k / batches) * R(values, m, k) for k in range(1, m))
             derived = batches * symbolic.variance(kind(m, weight), n)
-            yield f"m = {m}, n = {n}", sympy.expand(printed), sympy.expand(derived)
+            yield f"m = {m}, n = {n}", expanded(printed), expanded(derived)
 
     sizes = [(m, n) for m in (2, 3, 4) for n in (2 * m - 2, 2 * m, 3 * m + 1)]
     inside = cases("every weight, m = 2…4 and n = 2m − 2, 2m, 3m + 1", rows(sizes))

@@ -13,7 +13,7 @@ from ....numeric import published
 from ....symbolic import m
 from ...claim import claim
 from ...evidence import Evidence, cases, correction, identity
-from .._procedures import defined, unknowns
+from .._procedures import defined, expanded, unknowns
 from ._totals import total
 
 Y, tau, Y_new, tau_new = sympy.symbols("Y tau Y_new tau_new", real=True)
@@ -28,7 +28,7 @@ _CYCLES = [_DATA[first - 1 : after - 1] for first, after in pairwise(_T)]
 def _is_eq18(procedure: Any) -> Evidence:
     def row(pattern: str) -> tuple[str, Any, Any]:
         y, flags = unknowns(len(pattern)), [mark == "x" for mark in pattern]
-        printed = sympy.expand(procedure(y, flags=flags, corrected=True))
+        printed = expanded(procedure(y, flags=flags, corrected=True))
         return pattern, printed, defined(Regenerative(None), y, flags=flags)
 
     patterns = ("xxx", "x.x.x", "x..xx..x.", "..xx...x.x..", "xxxx.x")
@@ -56,7 +56,7 @@ def cycle_formula() -> Evidence:
         onward = P * sympy.diag(0, *[1] * (P.rows - 1))
         visits = (identity_matrix - onward).inv()
         square = visits * weighted * (x + 2 * onward * visits * x)
-        return f"the chain {P.tolist()}", sympy.expand(square[0] / (visits * ones)[0]), sympy.expand(tavc[0])
+        return f"the chain {P.tolist()}", expanded(square[0] / (visits * ones)[0]), expanded(tavc[0])
 
     return cases("every function on random Markov chains of 2 to 5 states", map(row, _chains()))
 

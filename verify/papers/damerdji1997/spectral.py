@@ -11,7 +11,7 @@ from ....numeric.published.spectral import partial_sum_step
 from ....symbolic import k, m
 from ...claim import claim
 from ...evidence import Evidence, cases, identity, together
-from .._procedures import computes, defined, unknowns
+from .._procedures import computes, defined, expanded, unknowns
 from ._totals import total
 
 frequency = sympy.Symbol("lambda", real=True)
@@ -84,7 +84,7 @@ def obm_is_bartlett() -> Evidence:
     def row(size: int, n: int) -> tuple[str, Any, Any]:
         y = unknowns(n)
         obm = defined(OBM(size, unbiased=False), y) * (n - size + 1) / n
-        whole = sympy.expand(obm + _end_effects(y, size, BARTLETT))
+        whole = expanded(obm + _end_effects(y, size, BARTLETT))
         return f"m = {size}, n = {n}", whole, defined(Spectral(size), y)
 
     scope = "all data, m = 2…4 and n = 5, 7, with the divisor n and the batches that the two ends cut short"
@@ -104,8 +104,8 @@ def partial_sum() -> Evidence:
             for size, n in ((2, 4), (3, 5), (4, 5)):
                 y = unknowns(n)
                 inner = published.partial_sum_two_pass(y, size, window, frequency)
-                whole = sympy.expand(inner + _end_effects(y, size, window, frequency))
-                spectral = sympy.expand(published.spectral_two_pass(y, size, window, frequency))
+                whole = expanded(inner + _end_effects(y, size, window, frequency))
+                spectral = expanded(published.spectral_two_pass(y, size, window, frequency))
                 yield f"{window}, m = {size}, n = {n}", whole, spectral
 
     scope = "all data and all λ, both windows, m = 2…4 and n = 4 or 5, adding the batches at the two ends"
@@ -151,9 +151,7 @@ def recursion() -> Evidence:
 def one_pass() -> Evidence:
     def row(window: Window) -> tuple[str, Any, Any]:
         procedures = (published.partial_sum_one_pass, published.partial_sum_two_pass)
-        first, second = (
-            sympy.expand(procedure(unknowns(5), 3, window, frequency)) for procedure in procedures
-        )
+        first, second = (expanded(procedure(unknowns(5), 3, window, frequency)) for procedure in procedures)
         return str(window), first, second
 
     return together(
