@@ -105,8 +105,12 @@ def run(
     if constants:
         report.values |= {"tavc": symbolic.tavc(model), "gamma": symbolic.weighted_autocovariance(model)}
         report.values["variance_of_mean"] = symbolic.variance_of_mean(model, length, digits=digits)
-        report.values["bias_constant"] = symbolic.bias_constant(family)
-        report.values["variance_constant"] = symbolic.variance_constant(family)
+        for constant in (symbolic.bias_constant, symbolic.variance_constant):
+            try:
+                report.values[constant.__name__] = constant(family)
+            except (BadParameter, NotExact) as error:
+                report.values[constant.__name__] = None
+                report.notes.append(f"no {constant.__name__}: {error}")
     print(report.json(latex) if as_json else report.text(latex))
 
 

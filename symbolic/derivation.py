@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from ..core import Area, BadParameter, Combination, CvM, Estimator, NotEnoughData, NotExact
+from ..core import Area, BadParameter, Combination, CvM, Estimator, NotEnoughData
 from .balls import certified, printable
 from .entries import Setting, terms
 from .evaluation import Evaluation
@@ -60,10 +60,7 @@ def derive(problem: Problem, replaced: Mapping[Expr, Expr], samples: Mapping[Exp
     waves = any(term.weight.has(Wave) for term in found)
     spare = (6 if problem.model.is_white else 10) * (3 if waves else 1)  # a guess: more come on need
     size = 2 * problem.order + len(problem.symbols()) + spare
-    try:
-        return in_ring(lambda ring: _derive(problem, replaced, samples, ring), size)
-    except ZeroDivisionError:
-        raise NotExact("the result is undefined: its denominator is 0") from None
+    return in_ring(lambda ring: _derive(problem, replaced, samples, ring), size)
 
 
 def _derive(

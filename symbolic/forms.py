@@ -26,10 +26,10 @@ def quadratic_form(estimator: Any, n: Any, *, flags: Iterable[Any] | None = None
     `estimator` may be a function of a list of observations. `flags` mark where Regenerative's cycles start.
 
     >>> from tavc.core import NBM
-    >>> 4 * quadratic_form(NBM(2), n=4)
-    Matrix([[1, 1, -1, -1], [1, 1, -1, -1], [-1, -1, 1, 1], [-1, -1, 1, 1]])
-    >>> quadratic_form(lambda y: (y[0] - y[1]) ** 2 / 2, n=2)
-    Matrix([[1/2, -1/2], [-1/2, 1/2]])
+    >>> quadratic_form(NBM(2), n=4)[0, :]
+    Matrix([[1/4, 1/4, -1/4, -1/4]])
+    >>> quadratic_form(lambda y: (y[0] - y[1]) ** 2 / 2, n=2).tolist()
+    [[1/2, -1/2], [-1/2, 1/2]]
     """
     n = whole("n", n, least=0, most=MAX_EXACT_ORDER)
     found = terms_at(estimator, n, flags)

@@ -35,7 +35,10 @@ def solved(pose: Callable[Arguments, Expr]) -> Callable[Arguments, Expr]:
 
     @wraps(pose)
     def answer(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Expr:
-        return _answer(pose(*arguments, **keywords))
+        try:
+            return _answer(pose(*arguments, **keywords))
+        except ZeroDivisionError:
+            raise NotExact(f"the result of {pose.__name__} is undefined: it divides by 0") from None
 
     _POSERS[answer] = pose
     return answer
