@@ -38,13 +38,20 @@ class Case:
     def put(self, symbol: Expr, value: Expr, samples: dict[Expr, int], meaning: dict[Expr, Expr]) -> "Case":
         """This case with `value` for a symbol. The new symbols in it come with samples and meanings."""
         change = {symbol: value}
+        by_definition = tuple(gap.xreplace(change) for gap in self.by_definition)
+        kept = {s: x for s, x in self.samples.items() if s != symbol}
+        for remainder in self.remainders & set(
+            kept
+        ):  # one whose divisor is now a number has to stay below it
+            tops = [gap + remainder for gap in by_definition if (gap + remainder).is_Integer]
+            kept |= {remainder: int(top + 1) // 2 for top in tops}
         return replace(
             self,
-            samples={s: x for s, x in self.samples.items() if s != symbol} | samples,
+            samples=kept | samples,
             batch_symbols=self.batch_symbols | (set(samples) if symbol in self.batch_symbols else set()),
             replaced=change | {old: new.xreplace(change) for old, new in self.replaced.items()},
             meaning=self.meaning | {new: old.xreplace(self.meaning) for new, old in meaning.items()},
-            by_definition=tuple(gap.xreplace(change) for gap in self.by_definition),
+            by_definition=by_definition,
         )
 
 

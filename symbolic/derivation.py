@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from ..core import Area, BadParameter, Combination, CvM, Estimator, NotEnoughData
+from ..core import Area, BadParameter, Combination, CvM, Estimator, NotEnoughData, TooLarge
 from .balls import certified, printable
 from .entries import Setting, terms
 from .evaluation import Evaluation
@@ -16,7 +16,7 @@ from .processes import Model
 from .ring import Ring, in_ring
 from .sizes import Size, sample_of
 from .summands import Algebra
-from .terms import ONE, ZERO, Expr, Stretch, Term, Wave
+from .terms import ONE, ZERO, Expr, K, Stretch, Term, Wave
 from .traces import Total, Traces
 
 SAMPLE_MEAN = -1  # in place of an estimator's number: the form n·Ȳ²
@@ -93,6 +93,12 @@ def _derive(
 
 def _from_moments(problem: Problem, algebra: Algebra, forms: list[list[Term]], at: Setting) -> Expr:
     model, read, sizes = problem.model.replaced(at.read), at.read, algebra.sizes
+    if (
+        problem.order > 1
+        and model.phi != 0
+        and any(w.free_symbols - {K} for f in forms for t in f for w in t.weight.atoms(Wave))
+    ):
+        raise TooLarge("with cosines and an autoregression, a variance needs numbers for the sizes")
     traces = Traces(algebra, model)
 
     @cache

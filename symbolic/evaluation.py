@@ -5,14 +5,16 @@ from functools import cache
 from math import comb, prod
 from typing import Any
 
-from ..core import NotExact
+from ..core import NotExact, TooLarge
 from .fields import Balls, Exact
-from .ring import Poly, by_powers, horner
+from .ring import Poly, Ratio, by_powers, horner
 from .sizes import Size, sample_of
 from .summands import Algebra, Geometric, Product, product_at
 from .terms import ONE, Expr
 from .traces import Total
 from .zones import ORIGIN
+
+MAX_PAIRED_LAGS = 500
 
 Factors = tuple[tuple[Product, int], ...]  # the product of 1/(1 − ratio)^power
 
@@ -42,6 +44,8 @@ class Evaluation:
                 raise NotExact(
                     "the autocovariance of MM1 has no closed form in the lag: give numbers for the sizes"
                 )
+            if len(self.lags) > 1 and min(count, len(field.model.lags)) > MAX_PAIRED_LAGS:
+                raise TooLarge(f"a variance on a long run is limited to {MAX_PAIRED_LAGS} autocovariances")
             self._known, self._beyond, self._spread = field.autocovariances(count)
             self._count = len(self._known)
 
@@ -54,6 +58,8 @@ class Evaluation:
                 constant = product_at(powers, ORIGIN)
                 factor = field.power(*self._decay(constant)) * field.phase(self.turn(constant))
                 part = part + self._polynomial(poly, (), self._exponents(constant, order)) * factor
+                if isinstance(part, Ratio):
+                    self.algebra.spend(len(part.top) * len(part.bottom) // 50)
             value = value + part * field.leaf(scale.top) / field.leaf(scale.bottom)
         return value
 

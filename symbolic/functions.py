@@ -28,7 +28,7 @@ def function_form(function: Callable[[list[Expr]], Any], n: int) -> sympy.Matrix
     if getattr(value, "shape", None) == ():
         value = value.item()
     if isinstance(value, int | float | Fraction):
-        value = sympy.S(value)
+        value = sympy.Float(value) if isinstance(value, float) else sympy.Rational(value)
     if not isinstance(value, sympy.Expr) or value.is_Matrix:
         raise BadParameter(f"the function must return one number, not a {type(value).__name__}")
     if value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I):
@@ -43,7 +43,7 @@ def _meant(number: Expr) -> Expr:
     """A float such as 4/3 has been rounded on its way here: take the simple fraction beside it, if any."""
     written = Fraction(repr(float(number)))
     simple = written.limit_denominator(10**6)
-    return sympy.S(simple if abs(simple - written) <= 1e-15 * abs(written) else written)
+    return sympy.Rational(simple if abs(simple - written) <= 1e-15 * abs(written) else written)
 
 
 def _degree(value: Expr, data: set[Expr], known: dict[Expr, int]) -> int:

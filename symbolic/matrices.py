@@ -35,7 +35,8 @@ def from_matrices(problem: Problem) -> Expr:
 
     def evaluate(convert: Callable[[Expr], Any]) -> Any:
         known = {entry: convert(entry) for entry in entries}
-        matrices = _Matrices(model, n, convert, [np.frompyfunc(known.get, 1, 1)(form) for form in forms])
+        converted: list[Any] = [np.frompyfunc(known.get, 1, 1)(form) for form in forms]
+        matrices = _Matrices(model, n, convert, converted)
         return problem.formula(convert, *map(matrices.moment, problem.moments))
 
     if all(number.is_Rational for number in numbers):

@@ -87,7 +87,8 @@ class Ring:
     def _symbolic_power(self, base: Expr, exponent: Expr) -> "Ratio":
         """Powers such as x^(2m + 1) and x^m share a generator, so that they can cancel."""
         total = Ratio(self.one, self.one)
-        for part in sympy.Add.make_args(exponent.expand()):
+        parts: Any = sympy.Add.make_args(exponent.expand())
+        for part in parts:
             times, rest = part.as_coeff_Mul()
             if rest == 1:
                 total *= self.ratio(base**times)

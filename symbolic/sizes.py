@@ -40,11 +40,15 @@ class NotWhole(Exception):
 class Symbolic:
     """A polynomial with whole coefficients. Equal ones are one object, and constant ones are ints."""
 
-    __slots__ = ("_sums", "poly", "sample", "sizes")
+    __slots__ = ("_hash", "_sums", "poly", "sample", "sizes")
 
     def __init__(self, poly: Poly, sample: int, sizes: "Sizes") -> None:
         self.poly, self.sample, self.sizes = poly, sample, sizes
+        self._hash = hash(sample)
         self._sums: dict[tuple[int, Size], Size] = {}
+
+    def __hash__(self) -> int:
+        return self._hash  # the same in every run, so that sets are walked in the same order
 
     def _plus(self, sign: int, other: Size) -> Size:
         total = self._sums.get((sign, other))

@@ -74,7 +74,7 @@ class Term:
     def is_rational(self) -> bool:
         """Whether every entry of the matrix is a rational number."""
         parts = [self.scale, self.weight, *(stretch.coefficient for stretch in self.stretches)]
-        leaves = (x for part in parts for x in sympy.preorder_traversal(part))
+        leaves: Any = (x for part in parts for x in sympy.preorder_traversal(part))
         return all(
             x.is_Add or x.is_Mul or x.is_Rational or x == K or (x.is_Pow and x.exp.is_Integer) for x in leaves
         )

@@ -69,8 +69,8 @@ def _best_cvm(degree: int, overlapping: bool) -> Polynomial:
     lagrangian, variables = spread + first * (level - 1) + second * slope, [*unknowns, first, second]
     # The mirror image of a best weight is as good, so their mean is too. That settles ties.
     symmetric = [c - mirrored for c, mirrored in zip(unknowns, _mirrored(unknowns), strict=True)]
-    (solution,) = sympy.linsolve([lagrangian.diff(x).expand() for x in variables] + symmetric, variables)
-    return Polynomial(solution[: degree + 1])
+    solutions: Any = sympy.linsolve([lagrangian.diff(x).expand() for x in variables] + symmetric, variables)
+    return Polynomial(solutions.args[0][: degree + 1])
 
 
 @cache
@@ -88,15 +88,16 @@ def _best_area(degree: int) -> Polynomial:
         if degree > 2
         else [1]
     )
-    best = sum(
+    best: Expr = sum(
         (vector * share for vector, share in zip(basis, shares, strict=True)), sympy.zeros(degree + 1, 1)
     )
     # The sign and the mirror image make no difference: settle them.
     signs = (
         [c / next(c for c in each if c != 0) for c in each] for each in (list(best), _mirrored(list(best)))
     )
-    best = sympy.Matrix(max(signs))
-    return Polynomial(list(best), scale_squared=1 / best.dot(level * best))
+    chosen = max(signs)
+    column: Expr = sympy.Matrix(chosen)
+    return Polynomial(chosen, scale_squared=1 / column.dot(level * column))
 
 
 def _least_overlapping_variance(basis: list[Expr], norms: list[float]) -> list[Expr]:
@@ -104,7 +105,7 @@ def _least_overlapping_variance(basis: list[Expr], norms: list[float]) -> list[E
     from scipy.optimize import minimize
 
     unknowns = sympy.symbols(f"x:{len(basis)}")
-    weight = sum((vector * x for vector, x in zip(basis, unknowns, strict=True)), basis[0] * 0)
+    weight: Expr = sum((vector * x for vector, x in zip(basis, unknowns, strict=True)), basis[0] * 0)
     quartic = sympy.Poly(variance_constant(Area(m, Polynomial(list(weight)))), unknowns)
     powers = np.array(quartic.monoms())
     factors = np.array(quartic.coeffs(), dtype=float) / np.prod(np.array(norms) ** powers, axis=1)
@@ -115,4 +116,4 @@ def _least_overlapping_variance(basis: list[Expr], norms: list[float]) -> list[E
     starts = np.random.default_rng(0).normal(size=(_STARTS, len(basis)))
     found = min((minimize(spread, x, jac="cs", tol=1e-13) for x in starts), key=lambda result: result.fun).x
     found = np.round(found / found[np.abs(found).argmax()], 7)
-    return [sympy.S(Fraction(f"{x / norm:.7g}")) for x, norm in zip(found, norms, strict=True)]
+    return [sympy.Rational(Fraction(f"{x / norm:.7g}")) for x, norm in zip(found, norms, strict=True)]

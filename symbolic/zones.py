@@ -93,8 +93,8 @@ def by_end(zone: Zone, index: int, sign: int) -> Iterator[tuple[Zone, End]]:
     ends, rest = essential_ends(zone, index, sign), without(zone, index)
     for v, offset in ends:
         # A tie goes to the end that comes first.
-        binding = [
-            ((v, w)[::sign], (other - offset if sign == 1 else offset - other) - int(w < v))
+        binding: list[Bound] = [
+            ((v, w) if sign == 1 else (w, v), (other - offset if sign == 1 else offset - other) - int(w < v))
             for w, other in ends
             if w != v
         ]
