@@ -44,7 +44,8 @@ class Case:
             kept
         ):  # one whose divisor is now a number has to stay below it
             tops = [gap + remainder for gap in by_definition if (gap + remainder).is_Integer]
-            kept |= {remainder: int(top + 1) // 2 for top in tops}
+            if tops:
+                kept[remainder] = int(tops[0] + 1) // 2
         return replace(
             self,
             samples=kept | samples,
