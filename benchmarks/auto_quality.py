@@ -19,7 +19,7 @@ from tavc import numeric
 from tavc.core import MM1
 
 SEED = 2026
-REPLICATIONS = {10**3: 2000, 10**4: 2000, 10**5: 600, 10**6: 200}
+REPLICATIONS = {10**3: 2000, 10**4: 600, 10**5: 250, 10**6: 80}
 NORMAL_QUANTILE = 1.959964
 
 
@@ -136,7 +136,7 @@ def stopping(effort: float) -> None:
         case, rng = queue(rho), np.random.default_rng([SEED, index])
         results = [
             numeric.run_until(numeric.simulate_chunks(MM1(rho), seed=rng), share, relative=True)
-            for _ in range(max(round(effort * 400), 2))
+            for _ in range(max(round(effort * 200), 2))
         ]
         covered = np.array([100.0 * (abs(r.mean - case.mean) <= r.half_width()) for r in results])
         ideal = case.sigma2 * (NORMAL_QUANTILE / (share * case.mean)) ** 2

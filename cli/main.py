@@ -1,5 +1,6 @@
 """The entry point. It gathers the commands, and turns every bad input into one line and exit status 2."""
 
+import gc
 import importlib
 import os
 import sys
@@ -40,6 +41,14 @@ def main(arguments: list[str] | None = None) -> int:
         return _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except ValueError as error:
         return _refuse(str(error))
+
+
+def console() -> int:
+    """The installed command. Collecting garbage during the imports and at exit would be a third of a short run."""
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def _refuse(message: str) -> int:

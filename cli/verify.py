@@ -1,12 +1,10 @@
 """`tavc verify`: the audit of the papers' claims, and of every stream against its exact form."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
-
-from ..verify.display import Block, Report, Table, Toned
 
 
 def run(
@@ -29,12 +27,13 @@ def run(
     audit = verify.claims(paper, full=full)
     if not as_json:
         audit.show()
-    streams = verify.streams(full=full) if paper is None else []
+    streams = verify.streams(None if paper is None else [], full=full)
     if as_json:
         print(json.dumps(_document(audit, streams), indent=2, allow_nan=False))
     elif paper is None:
-        _Streams(streams).show()
-    if not (audit.ok and all(check.ok for check in streams)):
+        print()
+        streams.show()
+    if not (audit.ok and streams.ok):
         raise typer.Exit(1)
 
 
@@ -46,22 +45,3 @@ def _document(audit: Sequence[Any], streams: Sequence[Any]) -> dict[str, Any]:
             {"estimator": repr(c.estimator), "ok": bool(c.ok), "evidence": c.evidence} for c in streams
         ],
     }
-
-
-class _Streams(Report):
-    def __init__(self, checks: Sequence[Any]) -> None:
-        self._checks = checks
-
-    def blocks(self) -> Iterator[Block]:
-        marks = {True: Toned("ok", "good"), False: Toned("FAILED", "bad")}
-        rows = [[repr(c.estimator), marks[bool(c.ok)], Toned(c.evidence, "faint")] for c in self._checks]
-        yield ""
-        yield Table(["stream", "verdict", "evidence"], rows, title="Our streams", unbroken=["verdict"])
-        yield ""
-        failed = [repr(check.estimator) for check in self._checks if not check.ok]
-        summary = f"{len(rows)} streams: {len(rows) - len(failed)} ok"
-        yield (
-            Toned(f"{summary}, {len(failed)} FAILED ({', '.join(failed)}).", "bad")
-            if failed
-            else Toned(f"{summary}.", "good")
-        )

@@ -51,3 +51,7 @@ class PartialSum(Windowed):
 @dataclass(frozen=True, repr=False)
 class Periodogram(Windowed):
     """The smoothed periodogram (Eq 16), each frequency once: `Spectral` with circular autocovariances."""
+
+    @property
+    def fewest(self) -> Size:
+        return self.m + 1  # At n = m the lags q and m − q are one, and most windows give 0 on any data.

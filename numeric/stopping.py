@@ -5,6 +5,8 @@ import math
 import numbers
 from typing import Any
 
+import numpy as np
+
 from ..core import BadParameter, Estimator, NotEnoughData
 from .auto.diagnosis import TOO_SHORT
 from .observations import PIECE
@@ -73,9 +75,9 @@ def run_until(
 
 
 def _count(name: str, value: Any) -> int:
-    if not (isinstance(value, numbers.Real) and 2 <= value < math.inf and value % 1 == 0):
+    if not (isinstance(value, int | float | np.integer) and 2 <= value < math.inf and value % 1 == 0):
         raise BadParameter(f"{name} must be a whole number of at least 2, not {value!r}")
-    return math.floor(value)
+    return int(value)
 
 
 def _fill(running: Stream, supply: Supply, n: int) -> bool:

@@ -1,11 +1,14 @@
 from . import plots as plots
 from .audit import claims as claims
 from .blackbox import check as check
+from .blackbox import checks as checks
 from .blackbox import command as command
 from .blackbox import identify as identify
 from .blackbox import parametrize_with_checks as parametrize_with_checks
 from .blackbox import streaming as streaming
 from .blackbox import stress as stress
+from .counting import Counted as Counted
+from .counting import cost as cost
 from .efficiency import budget_factor as budget_factor
 from .efficiency import efficiency as efficiency
 from .efficiency import mse_efficiency as mse_efficiency

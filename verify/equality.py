@@ -46,7 +46,8 @@ def formula(claimed: Any, derived: Any, where: Any = None) -> Outcome:
     A counterexample lies in it, and is confirmed in exact or ball arithmetic. If neither a proof nor a
     counterexample is found, the verdict is "undecided": `.ok` is False, and `.counterexample` is None.
 
-    - A pole is no counterexample. A proof covers the points at which both sides have a value.
+    - A pole is no counterexample. A proof covers the points at which both sides have a value, and says so.
+      A `Piecewise` that lacks a case in the domain is never proved equal to a formula that has it.
     - A float means its decimal text, so 0.1 is 1/10, and 0.333333 is not 1/3.
     - Symbols of one name are one symbol, with the assumptions of each. A symbol that is compared by size is
       real, and one that ends a sum is an integer. The outcome states the domain that it used.
@@ -123,24 +124,30 @@ def _decide(problem: Problem) -> Outcome:
         return _refutation(problem, search.counterexample)
     if not (search.agreements or search.unsettled):
         return Outcome("undecided", "No point of the domain was found at which both sides have a value.")
-    if not is_proved:
-        seen = f"It holds at the {search.agreements} points that were settled, which is no proof."
-        return Outcome(
-            "undecided",
-            f"No proof was found, and no counterexample. {seen * bool(search.agreements)}".strip(),
-        )
-    return _success(problem, search.gap)
+    return _success(problem, search.gap) if is_proved else _open(search)
 
 
 def _success(problem: Problem, gap: Sighting | None) -> Outcome:
     text = "Equal" if problem.relation is sympy.Eq else "True"
     text += f" for all {problem.domain()}" if problem.symbols else ""
     if gap is not None:
-        side = "claimed" if gap.left is None else "derived"
-        text += f", wherever both sides have a value (at {_spelled(gap.point)} the {side} side has none)"
+        text += f", wherever both sides have a value (at {_lack(gap)})"
     elif not is_total(problem):
         text += ", wherever both sides have a value"
     return Outcome("proved", f"{text}.")
+
+
+def _open(search: Search) -> Outcome:
+    text = "No proof was found, and no counterexample."
+    if search.agreements:
+        text += f" It holds at {search.agreements} of the points tried, which is no proof."
+    if search.gap is not None:
+        text += f" At {_lack(search.gap)}: `where` can leave such points out."
+    return Outcome("undecided", text)
+
+
+def _lack(gap: Sighting) -> str:
+    return f"{_spelled(gap.point)} the {'claimed' if gap.left is None else 'derived'} side has no value"
 
 
 def _refutation(problem: Problem, seen: Sighting) -> Outcome:

@@ -2,6 +2,7 @@
 
 import random
 from fractions import Fraction
+from typing import Any
 
 import flint
 import numpy as np
@@ -45,6 +46,6 @@ def check_levels(length: int = LENGTH) -> str:
 def _form(estimator: BatchMeans, data: list[int]) -> Fraction:
     """Y′QY with the matrix of `symbolic.quadratic_form`, left in FLINT's rationals, which is much faster."""
     terms = terms_at(estimator, len(data), None) or []
-    y = np.array(data, dtype=object)
-    value = y @ assemble(terms, len(data), lambda x: flint.fmpq(x.p, x.q), object) @ y
+    y: Any = np.array(data, dtype=object)
+    value: Any = y @ assemble(terms, len(data), lambda x: flint.fmpq(x.p, x.q), object) @ y
     return Fraction(int(value.p), int(value.q))

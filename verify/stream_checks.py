@@ -41,8 +41,15 @@ class StreamChecks(Report, tuple[StreamCheck, ...]):
 
     def blocks(self) -> Iterable[Block]:
         verdicts = {True: Toned("ok", "good"), False: Toned("FAILED", "bad")}
-        rows = [(repr(check.estimator), verdicts[check.ok], check.evidence) for check in self]
-        yield Table(["stream", "check", "evidence"], rows, unbroken=["check"])
+        rows = [(repr(check.estimator), verdicts[check.ok], Toned(check.evidence, "faint")) for check in self]
+        yield Table(["stream", "verdict", "evidence"], rows, title="Our streams", unbroken=["verdict"])
+        yield ""
+        failed = [repr(check.estimator) for check in self if not check.ok]
+        summary = f"{len(self)} stream{'s' * (len(self) != 1)}: {len(self) - len(failed)} ok"
+        if failed:
+            yield Toned(f"{summary}, {len(failed)} FAILED ({', '.join(failed)}).", "bad")
+        else:
+            yield Toned(f"{summary}.", "good")
 
 
 class Mismatch(AssertionError):

@@ -6,7 +6,7 @@ centring, its mean and sum of squares, and its first and last few cells.
 """
 
 import itertools
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -145,7 +145,7 @@ class MultiscaleKernel(Kernel, serves=(Auto,)):
     def inbox(self) -> tuple[Array, Any]:
         return self.state.cells[LAGS:], self.state.place
 
-    def is_sound(self, blank: Self) -> bool:
+    def is_sound(self, blank: Kernel) -> bool:
         state, arrived = self.state, self.n
         for level, room in enumerate(np.diff(self.plan.starts).tolist()):
             waiting = arrived % (room - LAGS)

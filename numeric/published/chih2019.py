@@ -86,7 +86,7 @@ def dobm(data: Iterable[Any], g: int, subvectors: int, corrected: bool = False) 
     >>> dobm([1, 3, 2, 6, 4, 8, 5, 3], g=2, subvectors=4, corrected=True)
     Fraction(20, 3)
     >>> dobm([1, 3, 2, 6, 4, 8, 5, 3], g=2, subvectors=4)
-    Fraction(16, 1)
+    Fraction(292, 21)
     """
     (vector,) = set(steps(data, g, subvectors, corrected, fewest=2))
     return vector.estimate()

@@ -1,5 +1,4 @@
 import json
-from types import SimpleNamespace
 
 import pytest
 
@@ -7,6 +6,7 @@ from tavc import verify
 from tavc.core import OBM
 from tavc.verify import papers
 from tavc.verify.papers.compact_dpbm import estimator
+from tavc.verify.stream_checks import StreamCheck, StreamChecks
 
 PAPER = "compact-dpbm"
 
@@ -37,8 +37,8 @@ def test_a_claim_that_raises_fails_the_run_without_a_traceback(tavc, monkeypatch
 
 @pytest.mark.parametrize("ok", [True, False])
 def test_streams_follow_the_claims_and_count_too(tavc, monkeypatch, ok):
-    def streams(full):
-        return [SimpleNamespace(estimator=OBM(4), ok=ok, evidence=f"[full is {full}]")]
+    def streams(estimators, full):
+        return StreamChecks([StreamCheck(OBM(4), ok, f"[full is {full}]")])
 
     monkeypatch.setattr(papers, "names", lambda: [PAPER])
     monkeypatch.setattr(verify, "streams", streams)

@@ -1,20 +1,20 @@
 import hashlib
 import json
 import os
+import runpy
 from fractions import Fraction
 from pathlib import Path
 
 import mpmath
-import numpy as np
 import pytest
 
 from tavc import core, numeric
 from tavc.core import BadData
+from tavc.numeric.checkpoint import VERSION
 
 FIXTURES = Path(__file__).with_name("checkpoints")
-# Spelled out, so that the fixtures do not depend on a random generator's version.
-DATA = np.array([(i * i * 7919 + i * 104729) % 1009 / 7 for i in range(1000)])
-SAVED = 600
+WRITER = runpy.run_path(FIXTURES / "write.py")
+DATA, SAVED = WRITER["DATA"], WRITER["SAVED"]
 
 
 @pytest.fixture
@@ -38,10 +38,16 @@ def test_a_resumed_stream_gives_the_unbroken_result(each, number, tmp_path):
     assert resumed.result() == each.extend(stream, data[-31:]).result()
 
 
-def test_files_of_format_1_resume(kind):
-    stream = numeric.load(FIXTURES / "1" / f"{type(kind.estimator).__name__}.tavc")
-    assert (stream.n, stream.estimator) == (SAVED, kind.estimator)
-    resumed, unbroken = kind.extend(stream, DATA[SAVED:]).result(), kind.result(DATA)
+def test_every_estimator_has_a_saved_file(each):
+    assert (FIXTURES / str(VERSION) / WRITER["file_name"](each.estimator)).exists()
+
+
+@pytest.mark.parametrize("file", sorted(FIXTURES.glob("*/*.tavc")), ids=lambda f: f"{f.parent.name}/{f.stem}")
+def test_saved_files_of_every_format_resume(file):
+    stream = numeric.load(file)
+    assert (stream.n, WRITER["file_name"](stream.estimator)) == (SAVED, file.name)
+    stream.extend(DATA[SAVED:])
+    resumed, unbroken = stream.result(), numeric.estimate(DATA, stream.estimator)
     assert (resumed.mean, resumed.sigma2) == pytest.approx((unbroken.mean, unbroken.sigma2), rel=1e-11)
 
 

@@ -62,7 +62,7 @@ def test_the_layers_agree(estimator):
 
 @pytest.mark.parametrize("estimator", QUADRATIC_EXAMPLES, ids=repr)
 def test_the_fewest_observations(estimator):
-    n = estimator.fewest + isinstance(estimator, Periodogram)  # at n = m it can be 0 on any data
+    n = estimator.fewest
     assert degrees_of_freedom(estimator, n) == pytest.approx(from_matrix(float_form(estimator, n)), rel=1e-11)
     with pytest.raises(core.NotEnoughData):
         degrees_of_freedom(estimator, estimator.fewest - 1)
@@ -170,7 +170,7 @@ def test_a_combination_of_mean_zero_has_none():
         ("OBM(4)", 100, core.BadParameter, "expected an estimator"),
         (Spectral(10**9), 10**10, core.TooLarge, "limited to m"),
         (Combination({OBM(1): 1, SampleVariance(): -1}), 50, core.BadParameter, "is 0 on any"),
-        (Periodogram(1000, core.TUKEY_HANNING), 1000, core.BadParameter, "is 0 on any"),
+        (Periodogram(1000, core.TUKEY_HANNING), 1000, core.NotEnoughData, "1001"),
         (Combination({Area(2): 2, CvM(2): -2}), 50, core.BadParameter, "is 0 on any"),
     ],
 )

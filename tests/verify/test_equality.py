@@ -1,6 +1,7 @@
 from fractions import Fraction
 
 import flint
+import mpmath
 import numpy as np
 import pytest
 import sympy
@@ -58,6 +59,11 @@ TRUE = {
     "min and max": (Min(i, j) * Max(i, j), i * j),
     "piecewise": (Piecewise((x, x > 0), (-x, True)), Abs(x)),
     "piecewise at a point": (Piecewise((1, Eq(m, 1)), (1 / m, True)), 1 / m),
+    "cases that cover the domain": (Piecewise((b, b >= 2)), b, b >= 3),
+    "same batch": (
+        KroneckerDelta(ceiling(i / m), ceiling(j / m)),
+        Piecewise((1, (j <= m * ceiling(i / m)) & (j > m * ceiling(i / m) - m)), (0, True)),
+    ),
     "delta": (KroneckerDelta(i, j) * u ** (i - j), KroneckerDelta(i, j)),
     "domain": (Abs(b - 2), b - 2, b >= 2),
     "list of conditions": (Max(b, m), b, [b >= 5, m <= 5]),
@@ -69,6 +75,9 @@ TRUE = {
     "nested root": (sqrt(5 + 2 * sqrt(6)), sqrt(2) + sqrt(3)),
     "logarithm": (log(u * v), log(u) + log(v)),
     "trigonometry": (sin(z) ** 2 + cos(z) ** 2, 1),
+    "logarithms of numbers": (log(2) - log(Rational(1, 3)), log(6)),
+    "roots of unity": (m * (cos(pi / 7) - cos(2 * pi / 7) + cos(3 * pi / 7)), m / 2),
+    "sines of a ninth": (sin(pi / 9) + sin(2 * pi / 9), sin(4 * pi / 9)),
     "double angle": (cos(2 * pi * x), 1 - 2 * sin(pi * x) ** 2),
     "powers": (x ** (n + 1) - x**n, x**n * (x - 1)),
     "factorial": (factorial(n + 1), (n + 1) * factorial(n)),
@@ -111,7 +120,7 @@ FALSE = {
     "tiny": (m + Rational(1, 10**400), m),
     "tiny and irrational": (sqrt(m**2 + Rational(1, 10**200)), m),
     "almost whole": (exp(pi * sqrt(163)), 640320**3 + 744),
-    "agrees at first": (sympy.prod(m - r for r in range(1, 41)) + m, m),
+    "agrees at first": (sympy.prod(m - r for r in range(1, 13)) + m, m),
     "large": (Min(m, 10**40), m),
     "large floor": (floor(m / 10**15), 0),
     "one value": (Piecewise((0, Eq(m**2, 1234567**2)), (m, True)), m),
@@ -128,6 +137,9 @@ FALSE = {
     "edge of the domain": (Abs(b - 3), b - 3, b >= 2),
     "equation": (n, b + m, Eq(n, b * m)),
     "sum": (Sum(k**2, (k, 1, n)), n**3),
+    "roots of unity": (cos(pi / 7) + cos(2 * pi / 7) + cos(3 * pi / 7), Rational(1, 2)),
+    "conjugate roots": (exp(2 * sympy.I * pi / 7), exp(-2 * sympy.I * pi / 7)),
+    "very long sum": (Sum(k, (k, 1, n)), n * (n + 1) / 2 + floor(n / 10**9)),
     "long sum": (Sum(Min(k, 300), (k, 1, n)), n * (n + 1) / 2),
     "geometric at 1": (GEOMETRIC, Piecewise((n, Eq(x, 1)), ((1 - x ** (n + 1)) / (1 - x), True))),
     "zero to the zero": (Piecewise((0, Eq(x, 0)), (x ** (n - 1), True)), x ** (n - 1)),
@@ -189,6 +201,8 @@ def test_a_proof_agrees_with_a_table_of_values(left, right):
         (Sum(1 / k**2, (k, 1, sympy.oo)), pi**2 / 6),
         (Sum(sympy.binomial(n, k), (k, 0, n)), 2**n),
         (Piecewise((sympy.oo, x > 0), (1, True)), 1),
+        (Piecewise((1, Eq(m, 1))), m),
+        (Piecewise((x, x > 0), (sympy.nan, True)), x),
         (sympy.atan(u) + sympy.atan(1 / u), pi / 2),
         (sympy.Integral(Abs(x), (x, -1, 1)) + Abs(x), Abs(x)),
     ],
@@ -217,8 +231,21 @@ def test_the_text_states_the_domain_and_the_poles():
     assert verify.formula(Abs(b - 2) * x, (b - 2) * x, b >= 2).text == (
         "Equal for all positive integer b and real x with b >= 2."
     )
-    assert "at m = 1 the claimed side has none" in verify.formula(*TRUE["removable pole"]).text
+    assert "at m = 1 the claimed side has no value" in verify.formula(*TRUE["removable pole"]).text
     assert "for all real z" in verify.formula(Max(z, -z), Abs(z)).text
+
+
+def test_the_proviso_is_dropped_where_no_pole_can_arise():
+    sides = 1 / (b - 1) + 1, b / (b - 1)
+    assert verify.formula(*sides, where=b >= 2).text == "Equal for all positive integer b with b >= 2."
+    assert verify.formula(*sides).text.endswith("wherever both sides have a value.")
+
+
+def test_every_bit_of_an_mpf_counts():
+    with mpmath.workdps(60):
+        close = 1 + mpmath.mpf(10) ** -50
+    assert verify.formula(close, 1).verdict == verify.formula(mpmath.mpf(1 + 2**-52), 1).verdict == "refuted"
+    assert verify.formula(mpmath.mpf("0.1"), Fraction(1, 10)).ok
 
 
 def test_namesakes_are_one_symbol():

@@ -10,6 +10,8 @@ from ..display import Report
 from .polarisation import MAX_MATRIX
 from .replies import Array
 
+_FIGURE: dict[str, Any] = {"figsize": (11, 3.3), "layout": "constrained"}
+
 
 class Pictured(Report):
     """A subclass gives `matrices`. With Matplotlib, a notebook shows the picture under the tables."""
@@ -27,15 +29,17 @@ class Pictured(Report):
                 f"there is no matrix to draw: that takes a quadratic form and n ≤ {MAX_MATRIX}"
             )
         found, expected, name = matrices
-        return comparison(found, expected, axes, name=name)
+        if axes is None:
+            import matplotlib.pyplot as plt
+
+            _, axes = plt.subplots(1, 3, **_FIGURE)
+        return comparison(axes, found, expected, name=name)
 
     def figure(self) -> Any:
         """The picture as a Matplotlib figure of its own, which pyplot does not show."""
         from matplotlib.figure import Figure
 
-        from ..plots.comparison import FIGURE
-
-        figure = Figure(**FIGURE)
+        figure = Figure(**_FIGURE)
         self.plot(figure.subplots(1, 3))
         return figure
 

@@ -6,13 +6,11 @@ import numpy as np
 
 from ...core import BadParameter
 
-FIGURE: dict[str, Any] = {"figsize": (11, 3.3), "layout": "constrained"}
-
 # A difference below this share of the largest entry is rounding, and is not blown up to fill the colours.
 _ROUNDING = 1e-9
 
 
-def comparison(found: Any, expected: Any, axes: Any = None, *, name: str = "expected") -> Any:
+def comparison(axes: Any, found: Any, expected: Any, *, name: str = "expected") -> Any:
     """Draw a function's matrix, the expected one and their difference on three axes, and return the axes.
 
     The first two share their colours. Red is positive and blue negative. Rows and columns count from 1.
@@ -24,10 +22,6 @@ def comparison(found: Any, expected: Any, axes: Any = None, *, name: str = "expe
         raise BadParameter(
             f"expected two square matrices of one size, not {found.shape} and {expected.shape}"
         )
-    if axes is None:
-        import matplotlib.pyplot as plt
-
-        _, axes = plt.subplots(1, 3, **FIGURE)
     if np.size(axes) != 3:
         raise BadParameter(f"the comparison needs three axes, not {np.size(axes)}")
 

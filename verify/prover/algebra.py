@@ -1,5 +1,7 @@
 """A test for zero that uses only rewritings which are valid for all values. It never uses `simplify`."""
 
+import math
+from collections import defaultdict
 from typing import Any
 
 import flint
@@ -10,6 +12,7 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 from .branches import branches
 
 MAX_DEGREE = 2_000
+MAX_TRIAL_DIVISOR = 10_000
 MAX_PRODUCT_TERMS = 2 * 10**7
 MAX_EXPANDED_OPERATIONS = 1_500
 
@@ -33,9 +36,43 @@ def vanishes(expression: Any) -> bool:
         rest = sympy.expand_func(rest.replace(sympy.factorial, lambda x: sympy.gamma(x + 1)))
         if sympy.count_ops(rest) > MAX_EXPANDED_OPERATIONS:
             return False
-        return sympy.expand(sympy.expand(rest).as_numer_denom()[0]) == 0
+        rest = sympy.expand(rest).replace(sympy.log, _split_logarithm)
+        return _cancels_on_the_circle(sympy.expand(rest.as_numer_denom()[0]))
     except _TooBig:
         return False
+
+
+def _split_logarithm(argument: Any) -> Any:
+    if not (argument.is_Rational and argument > 0):
+        return sympy.log(argument)
+    factors: Any = sympy.factorrat(argument, limit=MAX_TRIAL_DIVISOR)
+    return sympy.Add(*(power * sympy.log(factor) for factor, power in factors.items()))
+
+
+def _cancels_on_the_circle(total: Any) -> bool:
+    """Whether the roots of unity in a sum cancel, which they do if the cyclotomic polynomial divides them."""
+    groups = defaultdict(list)
+    for term in sympy.Add.make_args(total):
+        scale, rest = term.as_coeff_Mul()
+        angle, others = sympy.S.Zero, []  # in half turns
+        for factor in sympy.Mul.make_args(rest):
+            base, exponent = factor.as_base_exp()
+            turn = exponent if base == -1 else exponent / (sympy.I * sympy.pi) if base is sympy.E else factor
+            if turn.is_Rational and factor != 1:
+                angle += turn
+            else:
+                others.append(factor)
+        groups[sympy.Mul(*others)].append((scale, angle))
+    order = 2 * math.lcm(*(angle.q for group in groups.values() for _, angle in group))
+    if order > MAX_DEGREE or not all(scale.is_Rational for group in groups.values() for scale, _ in group):
+        return False
+    root, cyclotomic = flint.fmpq_poly([0, 1]), flint.fmpq_poly(flint.fmpz_poly.cyclotomic(order))
+    return all(
+        sum(flint.fmpq(scale.p, scale.q) * root ** (int(angle * order / 2) % order) for scale, angle in group)
+        % cyclotomic
+        == 0
+        for group in groups.values()
+    )
 
 
 def _numerator(expression: Any) -> tuple[Any, list[Any]]:

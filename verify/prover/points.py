@@ -1,5 +1,6 @@
 """The exact value of an expression at a point, from the leaves up, so that no pole is cancelled away."""
 
+import functools
 import itertools
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +10,7 @@ from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-from . import balls
+from . import balls, sums
 from .balls import Undefined, Unknown
 from .branches import branches, with_floor
 
@@ -83,7 +84,12 @@ class Point:
             return self._unknown(lambda arguments: expression.func(*arguments), expression.args)
         if isinstance(expression, sympy.Sum | sympy.Product):
             combine = sympy.Add if isinstance(expression, sympy.Sum) else sympy.Mul
-            return self._repeat(combine, expression.function, expression.limits)
+            try:
+                return self._repeat(combine, expression.function, expression.limits)
+            except Unknown:  # perhaps only too long
+                if (short := _closed(expression)).has(sympy.Sum, sympy.Product):
+                    raise
+                return self.value(short)
         if (cases := branches(expression)) is not None:
             for value, condition in cases:
                 if self.holds(condition):
@@ -129,6 +135,12 @@ class Point:
         return (
             total if not backward else -total if combine is sympy.Add else _power(total, sympy.S.NegativeOne)
         )
+
+
+@functools.lru_cache(maxsize=64)
+def _closed(whole: Any) -> Any:
+    is_whole = all(end.is_integer for _, *ends in whole.limits for end in ends)
+    return sums.closed(sums.with_own_indices(whole)) if is_whole else whole
 
 
 def _apply(expression: Any, arguments: list[Any]) -> Any:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+import mpmath
 import numpy as np
 import sympy
 from sympy.core.relational import Relational
@@ -94,6 +95,8 @@ def pose(relation: Any, left: Any, right: Any, where: Any) -> Problem:
 
 
 def _scalar(name: str, value: Any) -> Any:
+    if isinstance(value, mpmath.mpf):
+        value = sympy.Float(value, precision=max(mpmath.mp.prec, value._mpf_[3]))
     if isinstance(value, sympy.Poly):
         value = value.as_expr()
     if isinstance(value, sympy.Expr):

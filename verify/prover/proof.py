@@ -31,6 +31,7 @@ class Proof:
         stated = _sealed(sympy.Tuple(problem.left, problem.right, problem.where))
         # As floors, remainders escape SymPy's own rewriting of them.
         stated = stated.replace(lambda node: isinstance(node, sympy.Mod), with_floor)
+        stated = stated.replace(lambda node: node in (sympy.nan, sympy.zoo), lambda _: sympy.Dummy())
         left, right, where = sums.with_own_indices(stated)
         self.holds = self._prove(sympy.Tuple(left, right), tuple(sympy.And.make_args(where)))
 
@@ -39,7 +40,7 @@ class Proof:
         if self._cases_left < 0 or len(self.hints) >= MAX_HINTS:
             return False
         if any(side in (sympy.nan, sympy.zoo) for side in sides):
-            return True  # a side has no value in this case, so nothing is claimed of it
+            return True  # the case is a pole, so nothing is claimed of it
         sides = sums.closed(sides)
         difference = sides[0] - sides[1]
         if self._relation(0, 0) and vanishes(difference):
@@ -78,6 +79,8 @@ class Proof:
                 for value, condition in pieces:
                     cases.append(({node: value}, (*facts, *sympy.And.make_args(condition))))
                     facts = (*facts, *sympy.And.make_args(sympy.Not(condition)))
+                if pieces[-1][1] is not sympy.true:  # a missing case is no pole, and must not arise
+                    cases.append(({node: sympy.Dummy()}, facts))
                 return cases
         return None
 

@@ -154,7 +154,7 @@ def test_the_picture_shows_both_matrices_and_their_difference(by_hand):
 
 
 def test_rounding_is_not_drawn_as_a_difference():
-    axes = comparison(np.eye(3) + 1e-15, np.eye(3), Figure().subplots(1, 3))
+    axes = comparison(Figure().subplots(1, 3), np.eye(3) + 1e-15, np.eye(3))
     assert axes[2].get_title() == "no difference"
     with pytest.raises(core.BadParameter):
-        comparison(np.eye(3), np.eye(4))
+        comparison(axes, np.eye(3), np.eye(4))

@@ -98,7 +98,8 @@ def raw_sums() -> Evidence:
     vectors: Any = [(sympy.IndexedBase("C", real=True), b3), (sympy.IndexedBase("D", real=True), b4)]
 
     def total(term: Any) -> Any:
-        return sympy.Add(*(sympy.Sum(term(cells[i]), (i, 1, count)) for cells, count in vectors))
+        sums: Any = [sympy.Sum(term(cells[i]), (i, 1, count)) for cells, count in vectors]
+        return sum(sums)
 
     printed = total(lambda cell: cell**2) / m**2 - mean * (
         total(lambda cell: cell) / 2 ** (k - 1) - (b3 + b4) * mean

@@ -57,7 +57,7 @@ def _form(estimator: Estimator, n: int) -> Any:
 
 def _graph(name: str, coefficient: Any, sizes: dict[Any, int], estimator: Estimator, n: int) -> Evidence:
     """A printed coefficient against the matrix, at the first and last observation of each batch."""
-    form, surface = _form(estimator, n), coefficient.subs(sizes)
+    form, surface = symbolic.quadratic_form(estimator, n), n * coefficient.subs(sizes)
     edges = [t for t in range(1, n + 1) if t % sizes[m] in (0, 1) or t == n]
     rows = (
         (f"i = {s}, j = {t}", surface.xreplace({i: sympy.S(s), j: sympy.S(t)}), form[s - 1, t - 1])
@@ -127,10 +127,10 @@ def fig3() -> Evidence:
     note="They do not tend to TBM's: PBM centres on the mean of all n observations, whatever w is.",
 )
 def figures_4_to_6() -> Evidence:
-    target = _form(NBM(12), 54)[:48, :48]
+    target: Any = symbolic.quadratic_form(NBM(12), 54)
 
     def distance(w: int) -> Any:
-        form = _form(PartialBatch(12, w), 54)
+        form: Any = symbolic.quadratic_form(PartialBatch(12, w), 54)
         return max(abs(form[0, t] / target[0, t] - 1) for t in range(48))
 
     graphs = (

@@ -1,5 +1,6 @@
 """Eq 9 and 14–18: what holds as the batches grow."""
 
+import functools
 from collections.abc import Iterator
 from typing import Any
 
@@ -89,6 +90,7 @@ def eq15() -> Evidence:
     )
 
 
+@functools.cache
 def _scaled_variance(process: Process) -> Any:
     """The limit of n²b·Var(TBM)/(R₀γ₀)² as m grows. On our scale TBM does not depend on the partial batch."""
     return b * symbolic.limit(symbolic.variance(NBM(m), b * m, process), m) / symbolic.tavc(process) ** 2
