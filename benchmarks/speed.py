@@ -148,7 +148,7 @@ def main(lengths: list[int]) -> None:
         print(f"| {name} | {' | '.join(cells)} | {memory[name]} |")
     if TARGET_N in lengths:
         print("\n| target | measured | at most | |\n|---|---:|---:|---|")
-        for name, value, most in targets({name: time for (name, n), time in times.items() if n == TARGET_N}):
+        for name, value, most in targets({name: t for (name, n), t in times.items() if n == TARGET_N}):
             print(f"| {name} | {value:.3g} | {most:g} | {'met' if value <= most else 'MISSED'} |")
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 from ...core import NBM, NotEnoughData, PartialBatch, SampleVariance
 from ...core.parameters import Real, spell
 from ..arithmetic import Arithmetic, Array, Number
-from .cells import OpenCell, gather, is_open, open_cell
+from .cells import OpenCell, gather, is_open, open_cell, swallows
 from .compiler import helper
 from .kernel import Block, Kernel, Reading
 from .parabola import Parabola, lowest_point, squares_about, tally
@@ -40,8 +40,9 @@ class Scratch(NamedTuple):
 
 @helper
 def _step(state: Batches, plan: Scratch, block: Block) -> None:
-    count = gather(state.cell, block.values, plan.sums)
-    tally(state.squares, plan.sums[:count], 0)
+    if not swallows(state.cell, block):
+        count = gather(state.cell, block.values, plan.sums)
+        tally(state.squares, plan.sums[:count], 0)
 
 
 class AdjacentKernel(Kernel, serves=(NBM, PartialBatch)):

@@ -3,6 +3,7 @@
 from ..arithmetic import Arithmetic, Array, Number
 from .compiler import helper
 from .fields import Fields
+from .kernel import Block
 from .vectors import total
 
 _SHORTEST_VECTOR = 16
@@ -24,6 +25,16 @@ def open_cell(size: int, arithmetic: Arithmetic) -> OpenCell:
 
 def is_open(cell: OpenCell, n: int) -> bool:
     return cell.width > 0 and cell.held == n % cell.width
+
+
+@helper
+def swallows(cell: OpenCell, block: Block) -> bool:
+    """Add the block to a cell that is begun and that it does not fill. That needs no second pass over it."""
+    fits = 0 < cell.held < cell.width - len(block.values)
+    if fits:
+        cell.total += block.total
+        cell.held += len(block.values)
+    return fits
 
 
 @helper

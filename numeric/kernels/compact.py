@@ -11,7 +11,7 @@ from ...core import CompactDPBM
 from ..arithmetic import Arithmetic, Array, Number
 from ..shapes import dynamic_batch_size
 from .adjacent import Scratch
-from .cells import OpenCell, gather, open_cell
+from .cells import OpenCell, gather, open_cell, swallows
 from .compiler import helper
 from .dynamic import collapse, squares_of
 from .fields import Fields
@@ -49,7 +49,7 @@ class State(NamedTuple):
 @helper
 def _step(state: State, plan: Scratch, block: Block) -> None:
     sums, quarter = state.sums, state.quarter
-    start = 0
+    start = len(block.values) if swallows(quarter, block) else 0
     while start < len(block.values):
         room = len(state.cells) * sums.m - sums.quarters * quarter.width - quarter.held
         if room == 0:

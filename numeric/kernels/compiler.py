@@ -33,6 +33,10 @@ def minus(value: Any, level: Any) -> Any:
     return value - level
 
 
+def prefetch(x: Any, start: int, count: int) -> None:
+    """A hint that these values are needed soon. Only compiled code acts on it."""
+
+
 class Compiled:
     """A function that is compiled on its first call. `source` is the same function, uncompiled."""
 
@@ -46,7 +50,7 @@ class Compiled:
     def _dispatcher(self) -> Any:
         import numba
 
-        importlib.import_module("._pairs_llvm", __package__)
+        importlib.import_module("._llvm", __package__)
         _announce_compiling()
         source: Any = self.source
         reached = _reached(source)
@@ -81,7 +85,7 @@ def _reached(root: Any) -> list[Any]:
 
 def _digest(functions: list[Any]) -> str:
     digest = hashlib.sha256(" ".join(f"{f.__module__}.{f.__name__}" for f in functions).encode())
-    own = {Path(__file__).with_name(name) for name in ("compiler.py", "pairs.py", "_pairs_llvm.py")}
+    own = {Path(__file__).with_name(name) for name in ("compiler.py", "pairs.py", "_llvm.py")}
     for file in sorted(own | {Path(function.__code__.co_filename) for function in functions}):
         if file.is_file():
             digest.update(file.read_bytes())

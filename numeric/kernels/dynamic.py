@@ -12,7 +12,7 @@ from ...core import DBM, DOBM, DPBM
 from ..arithmetic import Arithmetic, Array, Number
 from ..shapes import dynamic_batch_size
 from .adjacent import Nothing, adjacent_reading, exponent
-from .cells import OpenCell, gather, open_cell
+from .cells import OpenCell, gather, open_cell, swallows
 from .compiler import helper
 from .fields import Fields
 from .kernel import Block, Kernel, Reading
@@ -46,7 +46,7 @@ def collapse(cells: Array) -> int:
 @helper
 def _step(state: Vector, plan: Nothing, block: Block) -> None:
     cells, used, cell = state
-    start = 0
+    start = len(block.values) if swallows(cell, block) else 0
     while start < len(block.values):
         if used.full == len(cells):
             used.full = collapse(cells)

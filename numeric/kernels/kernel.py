@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core import BadParameter, Estimator
 from ..arithmetic import Arithmetic, Array, Number
-from .compiler import Compiled, compiled, helper, minus, reduction
+from .compiler import Compiled, compiled, helper, minus, prefetch, reduction
 from .fields import Fields, duplicate
 from .parabola import Parabola, lowest_point, merge, squares_about
 
@@ -34,6 +34,7 @@ class Block(NamedTuple):
     values: Array
     raw: Array
     flags: Array
+    total: Number
 
 
 class Reading(NamedTuple):
@@ -172,29 +173,31 @@ def _driver(step: Callable[[Any, Any, Block], None]) -> Compiled:
         for index in range((len(raw) + size - 1) // size + finish):
             start = index * size
             part = raw[start : start + size]
-            block = Block(inbox[place.filled : place.filled + len(part)], part, flags[start : start + size])
+            values = inbox[place.filled : place.filled + len(part)]
+            total, slope, value = _subtract_origin(part, run.origin, spread.vertex, values)
             if len(part):
-                slope, value = _subtract_origin(part, run.origin, spread.vertex, block.values)
                 merge(spread, spread.vertex, value, slope, len(part))
                 run.count += len(part)
                 if not run.varies:
-                    run.varies = _any_nonzero(block.values)
-            step(state, plan, block)
+                    run.varies = _any_nonzero(values)
+            prefetch(raw, start + 2 * size, size)  # It arrives while the step computes.
+            step(state, plan, Block(values, part, flags[start : start + size], total))
 
     return compiled(helper(drive))
 
 
 @reduction
-def _subtract_origin(raw: Array, origin: Number, level: Number, out: Array) -> tuple[Number, Number]:
-    """The one pass over main memory. It also sums the deviations from `level`, and their squares."""
-    linear = squares = 0
+def _subtract_origin(raw: Array, origin: Number, level: Number, out: Array) -> tuple[Number, ...]:
+    """The one pass over main memory. It also sums the values, their deviations from `level`, and those squared."""
+    total = linear = squares = 0
     for i in range(len(raw)):
         value = minus(raw[i], origin)
         out[i] = value
+        total += value
         deviation = minus(value, level)
         linear += deviation
         squares += deviation * deviation
-    return linear, squares
+    return total, linear, squares
 
 
 @helper

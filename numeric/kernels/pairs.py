@@ -1,7 +1,7 @@
 """Two numbers that move together, so that two stretches of a sliding sum share each instruction.
 
 A compiler does not vectorise a recurrence by itself. This class is what runs on exact numbers;
-`_pairs_llvm` makes it one vector register for doubles.
+`_llvm` makes it one vector register for doubles.
 """
 
 from ..arithmetic import Number

@@ -1,4 +1,4 @@
-"""`Pair` as a vector of two doubles. Importing this module teaches it to Numba."""
+"""What Numba has no words for: `Pair` as a vector of two doubles, and `prefetch`. Importing this adds them."""
 
 import operator
 from typing import Any
@@ -7,13 +7,16 @@ import llvmlite.ir
 from numba import extending
 from numba.core import types
 
+from .compiler import prefetch
 from .pairs import Pair
 
 ir: Any = llvmlite.ir
 numba: Any = extending
 
 _VECTOR = ir.VectorType(ir.DoubleType(), 2)
-_LANES = {"left": ir.IntType(32)(0), "right": ir.IntType(32)(1)}
+_WORD, _ADDRESS = ir.IntType(32), ir.IntType(8).as_pointer()
+_DOUBLES_A_CACHE_LINE = 8
+_LANES = {"left": _WORD(0), "right": _WORD(1)}
 
 
 class PairType(types.Type):
@@ -64,3 +67,25 @@ _define_lane("right")
 _define_operator(operator.add, "fadd")
 _define_operator(operator.sub, "fsub")
 _define_operator(operator.mul, "fmul")
+
+
+@numba.intrinsic
+def _prefetch_line(typing_context: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), _ADDRESS)
+        kind = ir.FunctionType(ir.VoidType(), [_ADDRESS, _WORD, _WORD, _WORD])
+        for_reading, into_every_cache, as_data = _WORD(0), _WORD(3), _WORD(1)
+        hint = builder.module.declare_intrinsic("llvm.prefetch", fnty=kind)
+        builder.call(hint, [address, for_reading, into_every_cache, as_data])
+
+    return types.none(array, index), generate
+
+
+@numba.overload(prefetch, inline="always")
+def _prefetch(x: Any, start: Any, count: Any) -> Any:
+    def each_line(x: Any, start: Any, count: Any) -> None:
+        for i in range(start, min(start + count, len(x)), _DOUBLES_A_CACHE_LINE):
+            _prefetch_line(x, i)
+
+    return each_line
