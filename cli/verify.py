@@ -24,10 +24,12 @@ def run(
     console = Console(stderr=True)
     if console.is_terminal:
         console.print("Testing the claims…", style="dim")
-    audit = verify.claims(paper, full=full)
-    if not as_json:
-        audit.show()
-    streams = verify.streams(None if paper is None else [], full=full)
+    with _second_process() as worker:
+        pending = worker.submit(verify.streams, full=full) if paper is None else None
+        audit = verify.claims(paper, full=full)
+        if not as_json:
+            audit.show()
+        streams = pending.result() if pending else verify.streams([])
     if as_json:
         print(json.dumps(_document(audit, streams), indent=2, allow_nan=False))
     elif paper is None:
@@ -35,6 +37,14 @@ def run(
         streams.show()
     if not (audit.ok and streams.ok):
         raise typer.Exit(1)
+
+
+def _second_process() -> Any:
+    """The streams are checked beside the claims, which nearly halves the wait."""
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    return ProcessPoolExecutor(1, get_context("spawn"))
 
 
 def _document(audit: Sequence[Any], streams: Sequence[Any]) -> dict[str, Any]:

@@ -79,7 +79,7 @@ def pieces(chunk: Any, arithmetic: Arithmetic, before: int = 0) -> Iterator[Arra
             ready = array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned
             size = max(len(array), 1) if ready else PIECE
             for start in range(0, len(array), size):
-                yield np.require(array[start : start + size], np.float64, "CA")
+                yield np.require(array[start : start + size], np.float64, ["C", "A"])
             return
         chunk = array
     if isinstance(chunk, str | bytes | Mapping | Set) or not isinstance(chunk, Iterable):
@@ -102,7 +102,7 @@ def _one_series(chunk: Any, before: int) -> Array:
     if np.ma.is_masked(chunk):
         raise refusal("masked", int(np.ma.getmaskarray(chunk).argmax()), before)
     if array.dtype.kind == "c" and len(array):
-        position = int((array.imag != 0).argmax())
+        position = int((np.imag(array) != 0).argmax())
         raise refusal(_describe(array[position]), position, before)
     return array
 

@@ -145,7 +145,8 @@ def _above_noise(eigenvalues: np.ndarray, noise: float, process: Process) -> np.
         raise NotExact(
             f"the covariances of {process!r} are too near singular for 8 digits: use verify.experiment"
         )
-    return np.abs(eigenvalues) > noise + _ROUNDING * largest
+    # The eigensolver's own error grows with the order.
+    return np.abs(eigenvalues) > noise + _ROUNDING * math.sqrt(len(eigenvalues)) * largest
 
 
 def _number(name: str, value: Any) -> Real:

@@ -35,10 +35,14 @@ def quadratic_form(estimator: Any, n: Any, *, flags: Iterable[Any] | None = None
     found = terms_at(estimator, n, flags)
     if found is None:
         return function_form(estimator, n)
-    if all(term.is_rational for term in found):
-        form = assemble(found, n, fmpq, object)
+    if (form := rational_form(found, n)) is not None:
         return sympy.Matrix(n, n, list(map(cache(rational), form.flat)))
     return in_ring(lambda ring: _irrational_form(found, n, ring))
+
+
+def rational_form(found: list[Term], n: int) -> np.ndarray | None:
+    """The matrix of these terms in FLINT's rationals, unless a term is irrational."""
+    return assemble(found, n, fmpq, object) if all(term.is_rational for term in found) else None
 
 
 def _irrational_form(found: list[Term], n: int, ring: Ring) -> sympy.Matrix:

@@ -35,7 +35,9 @@ def imports(file):
 
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_imports_follow_the_layers(layer):
-    used = {name for file in (ROOT / layer).rglob("*.py*") if file.suffix != ".pyc" for name in imports(file)}
+    used = {
+        name for file in (ROOT / layer).rglob("*") if file.suffix in (".py", ".pyi") for name in imports(file)
+    }
     assert {name.split(".")[1] for name in used if name.startswith("tavc.")} - {layer} == MAY_IMPORT[layer]
 
 

@@ -2,16 +2,11 @@
 
 import random
 from fractions import Fraction
-from typing import Any
-
-import flint
-import numpy as np
 
 from .. import numeric
 from ..core import BatchMeans
 from ..numeric.auto.inspection import level_estimates
-from ..symbolic.assembly import assemble
-from ..symbolic.forms import terms_at
+from .exact_forms import exact_form, value_of
 
 # Long enough that the lowest level finishes a segment, and carries its end into the next.
 LENGTH = 42
@@ -34,18 +29,10 @@ def check_levels(length: int = LENGTH) -> str:
         forms = {}
         for estimator, value in [*estimates.items(), *profile]:
             if estimator not in forms:
-                forms[estimator] = _form(estimator, data[:n])
+                forms[estimator] = value_of(exact_form(estimator, n), data[:n])
             if value != forms[estimator]:
                 raise AssertionError(
                     f"at n = {n} Auto's level {estimator!r} is {value}, and Y′QY is {forms[estimator]}"
                 )
         count += len(forms)
     return f"each level is its BatchMeans Y′QY exactly at n ≤ {length} ({count} forms)"
-
-
-def _form(estimator: BatchMeans, data: list[int]) -> Fraction:
-    """Y′QY with the matrix of `symbolic.quadratic_form`, left in FLINT's rationals, which is much faster."""
-    terms = terms_at(estimator, len(data), None) or []
-    y: Any = np.array(data, dtype=object)
-    value: Any = y @ assemble(terms, len(data), lambda x: flint.fmpq(x.p, x.q), object) @ y
-    return Fraction(int(value.p), int(value.q))

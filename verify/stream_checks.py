@@ -9,11 +9,11 @@ from functools import cache
 from typing import Any
 
 import mpmath
-import sympy
 
-from .. import numeric, symbolic
+from .. import numeric
 from ..core import Auto, Estimator, NotEnoughData, NotExact, Regenerative, examples
 from .display import Block, Report, Table, Toned
+from .exact_forms import exact_form, fraction, value_of
 
 DIGITS = 50
 DOUBLE_TOLERANCE = 1e-10
@@ -136,7 +136,7 @@ class _Trial:
                 reached = [n for n in sizes if n > j]
                 for n, got in zip(reached, self._results(data, self.exact, reached), strict=True):
                     q = self.form(n)
-                    wanted = None if q is None else q[i][i] + 2 * q[i][j] + q[j][j]
+                    wanted = None if q is None else fraction(q[i, i] + 2 * q[i, j] + q[j, j])
                     _compare(f"on e{i + 1} + e{j + 1} at n = {n}", got, wanted, self.exact)
 
     def compare_long_run(self) -> None:
@@ -152,27 +152,11 @@ class _Trial:
             yield _unless_too_few(stream.result)
 
     def _form(self, n: int) -> Any:
-        flags = self.flags and self.flags[:n]
-        matrix = _unless_too_few(lambda: symbolic.quadratic_form(self.estimator, n, flags=flags))
-        convert = cache(self._number)
-        return None if matrix is None else [list(map(convert, row)) for row in matrix.tolist()]
+        return _unless_too_few(lambda: exact_form(self.estimator, n, self.flags and self.flags[:n]))
 
-    def _number(self, entry: Any) -> Any:
-        if self.exact is Fraction:
-            return Fraction(entry.p, entry.q)
-        return mpmath.mpf(sympy.N(entry, mpmath.mp.dps))
-
-    def _value(self, data: Sequence[Fraction]) -> Any:
+    def _value(self, data: Sequence[Fraction]) -> Fraction | None:
         q = self.form(len(data))
-        if q is None:
-            return None
-        if self.exact is not Fraction:
-            y = [mpmath.convert(value) for value in data]
-            return mpmath.fdot(y, [mpmath.fdot(row, y) for row in q])
-        return sum(
-            yi * sum(qij * yj for qij, yj in zip(row, data, strict=True))
-            for yi, row in zip(data, q, strict=True)
-        )
+        return None if q is None else value_of(q, data)
 
 
 def _unless_too_few(compute: Callable[[], Any]) -> Any:

@@ -1,7 +1,7 @@
 """Nonoverlapping batch means in O(1) memory: SampleVariance, NBM and PartialBatch."""
 
 from fractions import Fraction
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 from ...core import NBM, NotEnoughData, PartialBatch, SampleVariance
 from ...core.parameters import Real, spell
@@ -54,7 +54,7 @@ class AdjacentKernel(Kernel, serves=(NBM, PartialBatch)):
         self.state = Batches(open_cell(estimator.m, arithmetic), Parabola.zero(arithmetic))
         self.plan = Scratch(arithmetic.zeros(arithmetic.block))
 
-    def is_sound(self, blank: Self) -> bool:
+    def is_sound(self, blank: Kernel) -> bool:
         return is_open(self.state.cell, self.n)
 
     def read(self) -> Reading:

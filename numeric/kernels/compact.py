@@ -5,7 +5,7 @@ pairs of the old B, so B's sum, squares and neighbours' products give their sum 
 All of these are kept as distances from m·`level`, which moves to the run's mean at each collapse.
 """
 
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from ...core import CompactDPBM
 from ..arithmetic import Arithmetic, Array, Number
@@ -134,7 +134,7 @@ class CompactKernel(Kernel, serves=(CompactDPBM,)):
         self.state = State(cells, open_cell(1, arithmetic), sums, Parabola.zero(arithmetic))
         self.plan = Scratch(arithmetic.zeros(arithmetic.block))
 
-    def is_sound(self, blank: Self) -> bool:
+    def is_sound(self, blank: Kernel) -> bool:
         cells, quarter, sums, _ = self.state
         m = dynamic_batch_size(len(cells), self.n)
         width = max(1, m // 4)

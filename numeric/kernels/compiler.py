@@ -61,7 +61,8 @@ class Compiled:
             source.__code__, source.__globals__, None, source.__defaults__, source.__closure__
         )
         named.__qualname__ = f"{source.__name__}_{_digest(reached)}"
-        dispatcher: Any = numba.njit(nogil=True, error_model="numpy", _nrt=source not in _helpers)(named)
+        options: Any = {"nogil": True, "error_model": "numpy", "_nrt": source not in _helpers}
+        dispatcher: Any = numba.njit(**options)(named)
         try:
             dispatcher.enable_caching()
         except RuntimeError:

@@ -4,7 +4,7 @@ DOBM's w subvectors hold the batches that start every m/w observations. The same
 vector of sums of m/w observations, and a batch is w neighbours. So an observation costs one addition, not w.
 """
 
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -65,7 +65,7 @@ class Collapsing(Kernel):
     plan = Nothing()
     step = staticmethod(_step)
 
-    def is_sound(self, blank: Self) -> bool:
+    def is_sound(self, blank: Kernel) -> bool:
         cells, used, cell = self.state
         width = dynamic_batch_size(len(cells), self.n)
         return (cell.width, used.full, cell.held) == (width, *divmod(self.n, width))

@@ -76,14 +76,14 @@ def _safe_period(length: int, degree: int, outputs: int) -> int:
 
 
 class Stretches(NamedTuple):
-    """Two stretches of `count` outputs, from `left` and from `right`, of weights that are `length` long."""
+    """Two stretches of `outputs` each, from `left` and from `right`, of weights that are `length` long."""
 
     x: Array
     level: Number
     out: Array
     left: int
     right: int
-    count: int
+    outputs: int
     length: int
 
 
@@ -167,12 +167,12 @@ def _two_levels(s: Stretches, enter: Array, leave: Array, taps: Array) -> None:
     old_left, new_left, left = s.x[s.left :], s.x[s.left + s.length :], s.out[s.left :]
     old_right, new_right, right = s.x[s.right :], s.x[s.right + s.length :], s.out[s.right :]
     level = _both(s.level)
-    for i in range(s.count - 1):
+    for i in range(s.outputs - 1):
         left[i], right[i] = u0.left, u0.right
         y, z = Pair(new_left[i], new_right[i]) - level, Pair(old_left[i], old_right[i]) - level
         u0 = u0 + (u1 + e0 * y - l0 * z)
         u1 = u1 + (e1 * y - l1 * z)
-    left[s.count - 1], right[s.count - 1] = u0.left, u0.right
+    left[s.outputs - 1], right[s.outputs - 1] = u0.left, u0.right
 
 
 @helper
@@ -187,7 +187,7 @@ def _four_levels(s: Stretches, enter: Array, leave: Array, taps: Array, more: bo
     old_left, new_left, left = s.x[s.left :], s.x[s.left + s.length :], s.out[s.left :]
     old_right, new_right, right = s.x[s.right :], s.x[s.right + s.length :], s.out[s.right :]
     level, u4 = _both(s.level), _both(0 * s.level)
-    for i in range(s.count - 1):
+    for i in range(s.outputs - 1):
         if more:
             u4 = Pair(left[i], right[i])
         left[i], right[i] = u0.left, u0.right
@@ -196,7 +196,7 @@ def _four_levels(s: Stretches, enter: Array, leave: Array, taps: Array, more: bo
         u1 = u1 + (u2 + e1 * y - l1 * z)
         u2 = u2 + (u3 + e2 * y - l2 * z)
         u3 = u3 + (u4 + e3 * y - l3 * z)
-    left[s.count - 1], right[s.count - 1] = u0.left, u0.right
+    left[s.outputs - 1], right[s.outputs - 1] = u0.left, u0.right
 
 
 @helper
@@ -206,11 +206,11 @@ def _add_wave(f: Filter, s: Stretches) -> None:
     of_cosine, of_sine, turn, level = _both(f.of_cosine), _both(f.of_sine), _both(f.turn), _both(s.level)
     old_left, new_left, left = s.x[s.left :], s.x[s.left + s.length :], s.out[s.left :]
     old_right, new_right, right = s.x[s.right :], s.x[s.right + s.length :], s.out[s.right :]
-    for i in range(s.count):
+    for i in range(s.outputs):
         cosine, sine = _both(f.cosines[i]), _both(f.sines[i])
         wave = of_cosine * (cosine * real + sine * imaginary) + of_sine * (cosine * imaginary - sine * real)
         left[i], right[i] = left[i] + wave.left, right[i] + wave.right
-        if i + 1 < s.count:
+        if i + 1 < s.outputs:
             y, z = Pair(new_left[i], new_right[i]) - level, Pair(old_left[i], old_right[i]) - level
             change = turn * y - z
             real, imaginary = real + cosine * change, imaginary + sine * change

@@ -78,7 +78,7 @@ class Kernel:
     def read(self) -> Reading:
         raise NotImplementedError
 
-    def is_sound(self, blank: Self) -> bool:
+    def is_sound(self, blank: "Kernel") -> bool:
         """Whether a loaded state keeps every index in bounds: compiled code does not check."""
         return True
 

@@ -5,7 +5,7 @@ Batches begin and end on multiples of gcd(m, shift), so only cells of that size 
 
 import math
 from fractions import Fraction
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 from ...core import OBM, BatchMeans
 from ..arithmetic import Arithmetic, Array, Number
@@ -94,7 +94,7 @@ class OverlappingKernel(Segmented, serves=(BatchMeans, OBM)):
     def inbox(self) -> tuple[Array, Any]:
         return super().inbox() if self.state.cell.width == 1 else Kernel.inbox(self)
 
-    def is_sound(self, blank: Self) -> bool:
+    def is_sound(self, blank: Kernel) -> bool:
         return super().is_sound(blank) and is_open(self.state.cell, self.n)
 
     def read(self) -> Reading:

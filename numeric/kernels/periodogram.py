@@ -1,6 +1,6 @@
 """The smoothed periodogram. It is the one estimator that keeps the data."""
 
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -45,7 +45,7 @@ class PeriodogramKernel(Kernel, serves=(Periodogram,)):
             self.state = self.state._replace(data=data)
         super().advance(values, flags, finish)
 
-    def is_sound(self, blank: Self) -> bool:
+    def is_sound(self, blank: Kernel) -> bool:
         return self.state.used.full == self.n <= len(self.state.data)
 
     def read(self) -> Reading:

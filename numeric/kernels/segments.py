@@ -5,7 +5,7 @@ never outlive it. That is what the published recursions lack, and the work stays
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 from ...core import Estimator, TooLarge
 from ..arithmetic import Arithmetic, Array
@@ -37,7 +37,7 @@ class Segment(NamedTuple):
 class Segmented(Kernel):
     """A kernel whose observations land straight in its segment's buffer."""
 
-    def is_sound(self, blank: Self) -> bool:
+    def is_sound(self, blank: Kernel) -> bool:
         progress, wanted = self.state.progress, blank.state.progress
         same = (progress.overlap, progress.fresh) == (wanted.overlap, wanted.fresh)
         return same and wanted.filled <= progress.filled < progress.overlap + progress.fresh

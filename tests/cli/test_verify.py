@@ -1,14 +1,25 @@
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from tavc import verify
-from tavc.core import OBM
+from tavc.cli import verify as command
+from tavc.core import OBM, examples
 from tavc.verify import papers
 from tavc.verify.papers.compact_dpbm import estimator
 from tavc.verify.stream_checks import StreamCheck, StreamChecks
 
 PAPER = "compact-dpbm"
+
+
+def test_every_claim_earns_its_recorded_verdict_and_every_stream_is_its_form(tavc_process):
+    run = tavc_process("verify", "--json")
+    claims, streams = json.loads(run.out).values()
+    assert [entry for entry in claims + streams if not entry["ok"]] == []
+    assert {claim["paper"] for claim in claims} == set(papers.names())
+    assert [stream["estimator"] for stream in streams] == list(map(repr, examples()))
+    assert run.status == 0
 
 
 def test_json_for_one_paper(tavc):
@@ -37,11 +48,12 @@ def test_a_claim_that_raises_fails_the_run_without_a_traceback(tavc, monkeypatch
 
 @pytest.mark.parametrize("ok", [True, False])
 def test_streams_follow_the_claims_and_count_too(tavc, monkeypatch, ok):
-    def streams(estimators, full):
+    def streams(full):
         return StreamChecks([StreamCheck(OBM(4), ok, f"[full is {full}]")])
 
     monkeypatch.setattr(papers, "names", lambda: [PAPER])
     monkeypatch.setattr(verify, "streams", streams)
+    monkeypatch.setattr(command, "_second_process", ThreadPoolExecutor)
     text, document = tavc("verify", "--full"), tavc("verify", "--json")
     assert text.status == document.status == (0 if ok else 1)
     assert text.out.index(f"{PAPER}/eq1") < text.out.index("[full is True]")

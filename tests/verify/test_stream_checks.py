@@ -1,15 +1,9 @@
-"""Every stream passes, and planted faults show that each part of the check can fail."""
+"""Planted faults show that each part of the check can fail. That every stream passes is tested through the command."""
 
 import pytest
 
 from tavc import core, numeric, verify
 from tavc.numeric.kernels import overlapping
-
-
-@pytest.mark.parametrize("estimator", core.examples(), ids=repr)
-def test_every_stream_equals_its_form(estimator):
-    (check,) = verify.streams([estimator])
-    assert check.ok, check.evidence
 
 
 def test_the_full_check_recovers_the_matrix_at_every_prefix():

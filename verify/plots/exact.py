@@ -36,10 +36,24 @@ def curves(axes: Any, lines: Mapping[str, Mapping[Any, Any]], **labels: Any) -> 
             fillstyle="none",
         )
     axes.set(**labels)
+    axes.title.set_fontsize("medium")
+    if axes.get_xscale() == "log":
+        _plain_ticks(axes.xaxis)
     axes.grid(alpha=0.3)
     if len(lines) > 1:
         axes.legend(fontsize="small")
     return axes
+
+
+def _plain_ticks(axis: Any) -> None:
+    """Over less than two decades, Matplotlib's own labels run into each other."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    low, high = axis.get_view_interval()
+    if high < 100 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
 
 
 def moment_curves(
@@ -59,8 +73,8 @@ def moment_curves(
         name: {x: moment(family(x), n, process=process) for x in parameters}
         for name, family in families.items()
     }
-    axes.set_title(f"{process!r}, n = {n}", fontsize="medium")
-    return curves(axes, lines, **{"ylabel": getattr(moment, "__name__", "moment"), **labels})
+    name = getattr(moment, "__name__", "moment").replace("mse", "MSE")
+    return curves(axes, lines, **{"title": f"{process!r}, n = {n}", "ylabel": name, **labels})
 
 
 def digits_kept(

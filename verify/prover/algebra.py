@@ -115,7 +115,8 @@ def _factors(node: Any) -> list[tuple[Any, int]] | None:
     base, exponent = node.args
     if exponent.is_Integer:
         return [(base, int(exponent))]
-    parts: Any = [term.as_coeff_Mul() for term in sympy.Add.make_args(sympy.expand_mul(exponent))]
+    expanded: Any = sympy.expand_mul(exponent)
+    parts: Any = [term.as_coeff_Mul() for term in sympy.Add.make_args(expanded)]
     factors = [(base ** (rest / scale.q), scale.p) for scale, rest in parts if scale != 0]
     return None if not factors or any(part == node for part, _ in factors) else factors
 

@@ -180,7 +180,7 @@ def initial_monotone_sequence(run):
 )
 def test_its_squared_error_is_below_that_of_geyers_estimator(source, sigma2):
     n, rng = 50_000, np.random.default_rng(6)
-    runs = (source(n, rng) if callable(source) else numeric.simulate(source, n, rng) for _ in range(50))
+    runs = (source(n, rng) if callable(source) else numeric.simulate(source, n, rng) for _ in range(200))
     estimates = np.array([(numeric.estimate(run).sigma2, initial_monotone_sequence(run)) for run in runs])
     ours, theirs = ((estimates - sigma2) ** 2).mean(axis=0)
     assert ours < theirs

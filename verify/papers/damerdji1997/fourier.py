@@ -74,11 +74,11 @@ def periodogram() -> Evidence:
     return cases("all data and all λ, n = 2…5", map(row, range(2, 6)))
 
 
-def _on_random_data(kind: Any, lengths: Sequence[int], **options: bool) -> Iterator[tuple[str, Any, Any]]:
+def _on_random_data(kind: Any, spare: int, **options: bool) -> Iterator[tuple[str, Any, Any]]:
     generator = random.Random(1)
-    for n in lengths:
+    for n in (3, 4, 7, 8, 16):
         for window in (*WINDOWS, PARZEN):
-            for size in (2, n):
+            for size in (2, n - spare):
                 y = [generator.randint(-999, 999) for _ in range(n)]
                 printed = published.spectral_fft(y, size, window, **options)
                 yield f"{window}, m = {size}, n = {n}", printed, defined(kind(size, window), y)
@@ -92,8 +92,10 @@ def _on_random_data(kind: Any, lengths: Sequence[int], **options: bool) -> Itera
     "Bartlett's window and m = 3 it gives 13/2. Counting that frequency once gives 37/6.",
 )
 def discrete_sum() -> Evidence:
-    rows = _on_random_data(Periodogram, (3, 4, 7, 8, 16), corrected=True)
-    once = cases("random integers, three windows, n = 3, 4, 7, 8, 16 and m = 2, n, each frequency once", rows)
+    rows = _on_random_data(Periodogram, spare=1, corrected=True)
+    once = cases(
+        "random integers, three windows, n = 3, 4, 7, 8, 16 and m = 2, n − 1, each frequency once", rows
+    )
     twice = ("1, 3, 2, 6, 4, 8, 5, 3 with m = 3", published.spectral_fft(X, 3), defined(Periodogram(3), X))
     return limited(once, "with both p = ±n/2", cases("Bartlett's window", [twice]))
 
@@ -104,5 +106,5 @@ def discrete_sum() -> Evidence:
     "checked",
 )
 def zero_padding() -> Evidence:
-    rows = _on_random_data(Spectral, (3, 4, 7, 8, 16), padded=True)
+    rows = _on_random_data(Spectral, spare=0, padded=True)
     return cases("random integers, three windows, n = 3, 4, 7, 8, 16 and m = 2, n", rows)

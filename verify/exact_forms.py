@@ -1,0 +1,33 @@
+"""The symbolic layer's matrices in FLINT's rationals, where Y′QY is many times faster than in SymPy's."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import flint
+import mpmath
+import sympy
+
+from .. import symbolic
+from ..core import Estimator
+from ..symbolic.forms import rational_form, terms_at
+from ..symbolic.ring import fmpq
+
+
+def exact_form(estimator: Estimator, n: int, flags: Sequence[bool] | None = None) -> Any:
+    """`symbolic.quadratic_form`. Irrational entries are rounded to mpmath's precision."""
+    form = rational_form(terms_at(estimator, n, flags) or [], n)
+    if form is not None:
+        return flint.fmpq_mat(form.tolist())
+    rounded = cache(lambda entry: fmpq(sympy.Rational(entry.evalf(mpmath.mp.dps))))
+    return flint.fmpq_mat(n, n, list(map(rounded, symbolic.quadratic_form(estimator, n).flat())))
+
+
+def value_of(form: Any, data: Sequence[Fraction | int]) -> Fraction:
+    y = flint.fmpq_mat([[flint.fmpq(value.numerator, value.denominator) for value in data]])
+    return fraction((y * form * y.transpose())[0, 0])
+
+
+def fraction(rational: Any) -> Fraction:
+    return Fraction(int(rational.p), int(rational.q))
