@@ -2,8 +2,8 @@
 
 python benchmarks/speed.py [N ...]      n = 10⁶, 10⁷ and 10⁸ by default
 
-A time is the least of several calls, each with its result. Memory is the peak that Python and NumPy allocate
-during one call, beyond the data.
+A time is the least of many calls, each with its result. The calls take turns, so that a slow spell of the machine
+falls on all alike. Memory is the peak that Python and NumPy allocate during one call, beyond the data.
 """
 
 import math
@@ -62,13 +62,16 @@ PEERS: dict[str, tuple[Callable[[np.ndarray], Any], int]] = {
 }
 
 
-def seconds(call: Callable[[], Any], budget: float = 0.5) -> float:
-    times: list[float] = []
-    while len(times) < 2 or sum(times[1:]) < budget:
-        start = time.perf_counter()
-        call()
-        times.append(time.perf_counter() - start)
-    return min(times)
+def seconds(calls: dict[str, Callable[[], Any]], rounds: int = 20) -> dict[str, float]:
+    """A call sits out the later rounds once it has had three turns and two seconds."""
+    times: dict[str, list[float]] = {name: [] for name in calls}
+    for _ in range(rounds):
+        for name, call in calls.items():
+            if len(times[name]) < 3 or sum(times[name][1:]) < 2:
+                start = time.perf_counter()
+                call()
+                times[name].append(time.perf_counter() - start)
+    return {name: min(taken) for name, taken in times.items()}
 
 
 def megabytes(call: Callable[[], Any]) -> float:
@@ -94,8 +97,8 @@ def one_at_a_time(update: Callable[[float], Any], values: list[float]) -> None:
         update(value)
 
 
-def command(*words: Any) -> float:
-    return seconds(partial(subprocess.run, words, check=True, capture_output=True), budget=3)
+def command(*words: Any) -> Callable[[], Any]:
+    return partial(subprocess.run, words, check=True, capture_output=True)
 
 
 def targets(times: dict[str, float]) -> Iterator[tuple[str, float, float]]:
@@ -112,28 +115,34 @@ def targets(times: dict[str, float]) -> Iterator[tuple[str, float, float]]:
     yield "OBM(1000) ÷ cumsum", times["OBM(1000)"] / times["NumPy cumsum OBM(1000)"], 1 / 5
 
     values = np.random.default_rng(1).normal(size=10**6).tolist()
-    river = seconds(partial(one_at_a_time, Var().update, values))
-    for name in ("NBM(1000)", "OBM(1000)", "Auto()"):
-        ours = seconds(partial(one_at_a_time, numeric.stream(core.parse(name)).update, values))
-        yield f"{name}.update ÷ river's Var.update", ours / river, 1
+    updates = {name: numeric.stream(core.parse(name)).update for name in ("NBM(1000)", "OBM(1000)", "Auto()")}
+    taken = seconds(
+        {
+            name: partial(one_at_a_time, update, values)
+            for name, update in {**updates, "river": Var().update}.items()
+        }
+    )
+    for name in updates:
+        yield f"{name}.update ÷ river's Var.update", taken[name] / taken["river"], 1
 
     tavc = Path(sys.executable).with_name("tavc")
-    yield (
-        "tavc --help ÷ importing NumPy",
-        command(tavc, "--help") / command(sys.executable, "-c", "import numpy"),
-        3,
-    )
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(file := Path(folder, "run.csv"), values[:1000])
-        yield "tavc estimate on 1000 rows, in seconds", command(tavc, "estimate", file), 2
+        numpy = command(sys.executable, "-c", "import numpy")
+        taken = seconds(
+            {"numpy": numpy, "help": command(tavc, "--help"), "estimate": command(tavc, "estimate", file)}
+        )
+    yield "tavc --help ÷ importing NumPy", taken["help"] / taken["numpy"], 3
+    yield "tavc estimate on 1000 rows, in seconds", taken["estimate"], 2
 
 
 def main(lengths: list[int]) -> None:
     warnings.simplefilter("ignore")
     times, memory = {}, {}
     for n in lengths:
-        for name, call in calls(n).items():
-            times[name, n] = seconds(call)
+        to_time = calls(n)
+        times |= {(name, n): taken for name, taken in seconds(to_time).items()}
+        for name, call in to_time.items():
             if n == max(length for length in lengths if length <= PEERS.get(name, (None, math.inf))[1]):
                 memory[name] = f"{megabytes(call):.2f} at {n:.0e}"
     print(f"| | {' | '.join(f'n = {n:.0e}: ms | × np.sum' for n in lengths)} | peak MB |")
