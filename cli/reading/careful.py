@@ -7,13 +7,12 @@ import numpy as np
 
 from ...core import BadData
 from .blocks import Block
-from .cells import is_missing, is_number, is_value, label, number, split
+from .cells import TRUTHS, is_missing, is_number, is_value, label, number, split
+from .ending import CUT_OFF, check_last_cell, refuse_summary, stop_above
 from .layout import EITHER, Column, Layout
 from .names import choose, titles
-from .request import WHOLE_LINE, Chunk, Labels, Remarks, Request, shown
+from .request import NEW_RUN, WHOLE_LINE, Chunk, Labels, Remarks, Request, listed, shown
 
-_CUT_OFF = re.compile(r'[+-]?[\d.,]*\d[.,]?[eEdD][+-]?|[+-]|"[+-]?[\d.,]*')
-_SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt|mean|average|avg|median|std|stdev|sd):?", re.I)
 _ACCOUNTING = re.compile(r"\([\d.,]+\)|[\d.,]+-")
 _SKIP = "--missing skip leaves such cells out"
 
@@ -27,9 +26,12 @@ class CarefulReader:
         self.columns = [layout.columns[i] for i in chosen]
         self.names = [self._titles[column.cell] for column in self.columns]
         self.by = None if by is None else layout.columns[by]
+        if not request.columns and (logical := [c for c in layout.columns if c.logical and c is not self.by]):
+            example = shown(self._titles[logical[0].cell])
+            remarks.note("logical", f"--column {example} reads that column's true and false as 1 and 0")
         self.needed = layout.columns[-1].cell + 1
         header = layout.header
-        self._header = (
+        self.header = (
             header.names[: self.needed] if header.line and not all(map(is_value, header.names)) else None
         )
         # Columns that nobody asked for and that are blank so far: their first entry shows what they hold.
@@ -51,16 +53,11 @@ class CarefulReader:
 
     def check_end(self, lines: list[tuple[int, str]]) -> None:
         """Look in the last lines for trouble that need not show in the columns that were read."""
-        rows = [(line, cells) for line, text in lines if (cells := self._cells(line, text))]
-        for line, cells in rows:
-            word = next(filter(None, cells), "")
-            if _SUMMARY.fullmatch(word) and sum(word in row for row in self.layout.rows) < 2:
-                raise BadData(
-                    f"line {line} begins with {shown(word)}, so it is no observation: {_stop(line)}"
-                )
-        last = self.layout.columns[-1]
-        if rows and last.numeric and not last.empty and _CUT_OFF.fullmatch(cell := rows[-1][1][last.cell]):
-            raise BadData(f"line {rows[-1][0]} is cut off at {shown(cell)}: {_stop(rows[-1][0])}")
+        rows = [(line, text, cells) for line, text in lines if (cells := self._cells(line, text))]
+        for line, _, cells in rows:
+            refuse_summary(line, cells, self.layout)
+        if rows:
+            check_last_cell(*rows[-1], self.layout, self.remarks)
 
     def _cells(self, line: int, text: str) -> list[str] | None:
         """The cells of a row, or None for a line that is no row."""
@@ -72,17 +69,14 @@ class CarefulReader:
             return None
         if layout.delimiter == WHOLE_LINE and not text.strip(",; \t"):
             return None
-        if cells[: self.needed] == self._header:
-            advice = "If a new run begins there, give each run its own file."
-            self.remarks.warn("header", f"Line {line} repeats the header. {advice}")
+        if cells[: self.needed] == self.header:
+            self.remarks.warn("header", f"Line {line} repeats the header. {NEW_RUN}")
             return None
         if len(cells) < self.needed or not all(map(is_missing, cells[self.needed :])):
-            cause = (
-                "it is cut off, or is no row" if len(cells) < self.needed else "a cell may hold the delimiter"
-            )
+            cause = "it is cut off" if len(cells) < self.needed else "a cell holds the delimiter"
             raise BadData(
                 f"line {line}, {shown(text.strip())}, has {len(cells)} field{'s' * (len(cells) != 1)} "
-                f"where the table has {self.needed}: {cause}; {self._remedy(line)}"
+                f"where the table has {self.needed}: {cause}, or it is no row; {self._remedy(line)}"
             )
         return cells
 
@@ -100,7 +94,9 @@ class CarefulReader:
             return value
         if is_missing(cell) and self.request.skip_missing:
             return math.nan
-        raise BadData(f"{self._place(line, column)}: {self._fault(line, cell, value)}")
+        if column.logical and cell.lower() in TRUTHS:
+            return TRUTHS[cell.lower()]
+        raise BadData(f"{self._place(line, column)}: {self._fault(line, cell, value, column)}")
 
     def _decide(self, line: int, cell: str, column: Column) -> None:
         self.undecided.remove(column.cell)
@@ -125,7 +121,7 @@ class CarefulReader:
             "grouped", f"{place}: {shown(cell)} is read as {value:g}, by the column's decimal mark"
         )
 
-    def _fault(self, line: int, cell: str, value: float | None) -> str:
+    def _fault(self, line: int, cell: str, value: float | None, column: Column) -> str:
         if is_missing(cell):
             return f"the value is missing ({shown(cell) if cell else 'a blank cell'}); {_SKIP}"
         if value is not None:
@@ -137,12 +133,15 @@ class CarefulReader:
             return f"{shown(cell)} has a decimal {mark}, unlike its column; correct it, or give --decimal"
         if _ACCOUNTING.fullmatch(cell):
             return f"{shown(cell)} is not a plain number; if it is negative, write it with a leading minus"
-        cut = " (it may be cut off)" if _CUT_OFF.fullmatch(cell) else ""
+        if not column.numeric and not column.logical:
+            numeric = [self._titles[other.cell] for other in self.layout.columns if other.numeric]
+            return f"{shown(cell)} is not a number, like most of its column; these are numeric: {listed(numeric)}"
+        cut = " (it may be cut off)" if CUT_OFF.fullmatch(cell) else ""
         return f"{shown(cell)} is not a number{cut}; {self._remedy(line)}"
 
     def _label(self, line: int, cell: str, column: Column) -> str | None:
         if (name := label(cell)) is None and not self.request.skip_missing:
-            raise BadData(f"{self._place(line, column)}: {self._fault(line, cell.strip(), None)}")
+            raise BadData(f"{self._place(line, column)}: {self._fault(line, cell.strip(), None, column)}")
         return name
 
     def _place(self, line: int, column: Column) -> str:
@@ -150,12 +149,10 @@ class CarefulReader:
         return f"line {line}, column {shown(title) if column.name else title}"
 
     def _remedy(self, line: int) -> str:
-        if line > self.layout.header.start:
-            return _stop(line)
+        header = self.layout.header
+        if line > header.start:
+            return f"correct it, or {stop_above(line)}"
+        names = f"--header {header.line} " if header.line else ""
         return (
-            f"--header {line} takes this line for the names, and --header N --lines {line + 1}: leaves it out"
+            f"correct it, or {names}--lines {line + 1}: leaves it out, or --header {line} takes it for names"
         )
-
-
-def _stop(line: int) -> str:
-    return f"--lines :{line - 1} stops above it"

@@ -1,29 +1,20 @@
-"""Plain rows read by PyArrow. Whatever is unusual in a block is left to the careful reader."""
+"""Plain rows read by compiled code. Whatever is unusual in a block is left to the careful reader."""
 
+import math
 import re
-from collections import defaultdict
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
-from pyarrow import csv
 
-from .arrow import doubles, labels
 from .blocks import Block
 from .careful import CarefulReader
-from .cells import MISSING
+from .cells import is_missing, label, number, split
 from .layout import EITHER
-from .request import BLANKS, WHOLE_LINE, Chunk, Labels
+from .request import BLANKS, Chunk, Labels
+from .scanner import IGNORED, NEWLINE, Format, scan
 
-_NULLS = sorted({pad + spell(text) for text in MISSING for spell in (str, str.lower) for pad in ("", " ")})
-_FORTRAN = re.compile(r"[-+.,\d]+[dD][-+]?\d+")
-_SPACE, _TAB, _NEWLINE = b" \t\n"
-_LABEL = pa.dictionary(pa.int32(), pa.string())
-# PyArrow pays a fixed price for each column of a block, so a table this wide is read as one column.
-WIDE_FROM = 64
-
-# The values, how many of them stand for a missing cell, and the labels.
-Parsed = tuple[np.ndarray, int, Labels | None]
+_RARE_BLANK = re.compile(r"[^\S \t\n]")
 
 
 class FastReader:
@@ -32,135 +23,88 @@ class FastReader:
     def __init__(self, careful: CarefulReader) -> None:
         self.careful, self.layout = careful, careful.layout
         self.undecided = frozenset(careful.undecided)
-        self._delimiter = {BLANKS: "\t", WHOLE_LINE: "\x01"}.get(self.layout.delimiter, self.layout.delimiter)
-        self._fortran = any(_FORTRAN.fullmatch(cell) for row in self.layout.rows[:20] for cell in row)
-        self._cells = np.array([column.cell for column in careful.columns])
-        self._blank = np.isin(self._cells, list(self.undecided))
-        gaps = careful.request.skip_missing or self.undecided or careful.needed < self.layout.width
-        # Looking for missing cells costs a tenth of the time.
-        self._nulls = _NULLS if gaps else []
-        # PyArrow takes one decimal mark at a time. A column that proved to be text is not read.
-        self._by_mark = defaultdict[str, list[int]](list)
-        for i, column in enumerate(careful.columns):
-            if column.numeric or not column.empty:
-                self._by_mark[column.mark or "."].append(i)
-        numbers = [len(indices) for indices in self._by_mark.values()]
-        self._wide = (
-            numbers == [len(self._cells)]
-            and len(self._cells) >= max(WIDE_FROM, self.layout.width // 8)
-            and all(column.numeric for column in self.layout.columns if column is not careful.by)
-        )
+        columns = careful.columns
+        self._marks = np.array([column.mark or "." for column in columns])
+        self._blank = np.array([column.cell in self.undecided for column in columns])
+        # A column that was blank at first, and then proved to be text, is not read.
+        self._text = np.array([column.empty and not column.numeric for column in columns]) & ~self._blank
+        targets, marks = np.full(careful.needed, IGNORED), np.zeros(careful.needed, np.int64)
+        for row, column in enumerate(columns):
+            if not self._text[row]:
+                targets[column.cell], marks[column.cell] = row, ord(self._marks[row])
+        delimiter = ord(self.layout.delimiter) if self.layout.delimiter else NEWLINE
+        self._format = Format(delimiter, targets, marks, careful.by.cell if careful.by else IGNORED)
+        names = careful.header or [""] * careful.needed
+        self._header = np.array([_value(names[c.cell], m) for c, m in zip(columns, self._marks, strict=True)])
+        self._header[self._text] = np.nan
+        self._scan(Block(1, 1, b"\n"))  # Compiles, before threads could race to.
 
     def read(self, block: Block) -> Chunk | None:
-        if EITHER in self._by_mark or not self._by_mark:
+        if EITHER in self._marks or any(rule.encode() in block.data for rule in self.layout.rules):
             return None
-        data, skip = block.data, self.careful.request.skip_missing
-        if self.layout.delimiter == BLANKS:
-            # PyArrow passes over the spaces around a number, but not those before a quote or an NA.
-            data = _tab_separated(data, trim=skip or b'"' in data)
-        numbers = data.replace(b"D", b"E").replace(b"d", b"e") if self._fortran else data
-        try:
-            values, nulls, groups = self._as_one_column(numbers, data, block.size) or self._by_columns(
-                numbers, data
-            )
-        except pa.ArrowInvalid:
+        table, rows, odd = self._scan(block)
+        if rows < 0:
             return None
-        if np.count_nonzero(np.isfinite(values)) + nulls != values.size:
+        columns, is_label = len(self._marks), odd[:, 2] >= table[:-1].size
+        for mark in ".," if len(odd) else "":
+            cells = odd[~is_label]
+            cells = cells[self._marks[cells[:, 2] // table.shape[1]] == mark]
+            known, codes = self._meanings(block, odd, cells, lambda cell, mark=mark: _value(cell, mark))
+            table.flat[cells[:, 2]] = np.array(known)[codes]
+        values = table[:columns, :rows]
+        values[self._text] = np.nan
+        groups = Labels(*self._meanings(block, odd, odd[is_label], label)) if self.careful.by else None
+        if groups and None in groups.names and not self.careful.request.skip_missing:
             return None
-        doubtful = values.shape[1] != block.size
-        if nulls or self.undecided:
-            gaps = np.isnan(values)
-            read = [i for indices in self._by_mark.values() for i in indices if not self._blank[i]]
-            if not gaps[self._blank].all() or (not skip and gaps[read].any()):
-                return None
-            doubtful |= gaps.all(axis=0).any()
-        # An unclosed quote swallows lines, and a row of bare separators passes for one of missing values.
-        if doubtful and self._rows_in(block) != values.shape[1]:
-            return None
-        if groups and None in groups.names and not skip:
-            return None
-        return Chunk(self.careful.names, values, groups)
+        return None if self._is_doubtful(block, values) else Chunk(self.careful.names, values, groups)
 
-    def _by_columns(self, numbers: bytes, data: bytes) -> Parsed:
-        by = self.careful.by
-        margin = dict.fromkeys(range(self.careful.needed, self.layout.width), pa.null())
-        arrays, groups = {}, None
-        for mark, indices in self._by_mark.items():
-            cells = self._cells[indices].tolist()
-            types = dict.fromkeys(cells, pa.float64()) | margin
-            if by and not groups and numbers is data and by.cell not in types:
-                found = self._parse(numbers, self.layout.width, types | {by.cell: _LABEL}, mark)
-                groups = labels(found[by.cell])
-            else:
-                found = self._parse(numbers, self.layout.width, types, mark)
-            arrays |= {i: found[cell] for i, cell in zip(indices, cells, strict=True)}
-        values = np.empty((len(self._cells), len(next(iter(arrays.values())))))
-        nulls = 0
-        for i, out in enumerate(values):
-            if i in arrays:
-                doubles(arrays[i], out)
-                nulls += arrays[i].null_count
-            else:
-                out[:] = np.nan
-                nulls += len(out)
-        return values, nulls, groups or self._labels(data)
+    def _scan(self, block: Block) -> tuple[np.ndarray, int, np.ndarray]:
+        # A row has a delimiter or a line end for each cell, however many blank lines there are.
+        most_rows = min(block.size, len(block.data) // self.careful.needed) + 1
+        table = np.empty((len(self._marks) + 1, most_rows))
+        odd = np.empty((table.size, 4), np.int32)
+        rows, count = scan(np.frombuffer(block.data, np.uint8), self._format, table, odd)
+        return table, rows, odd[:count]
 
-    def _as_one_column(self, numbers: bytes, data: bytes, rows: int) -> Parsed | None:
-        """Each cell on a line of its own, with "inf" after each row to show that the row is whole."""
-        if not self._wide or b'"' in data:
-            return None
-        lines = numbers.replace(b"\n", b"\ninf\n").replace(self._delimiter.encode(), b"\n")
-        try:
-            array = self._parse(lines, 1, {0: pa.float64()}, next(iter(self._by_mark)), keep_blank=True)[0]
-        except pa.ArrowInvalid:
-            return None
-        if len(array) != rows * (self.layout.width + 1):
-            return None
-        table = np.empty((rows, self.layout.width + 1))
-        doubles(array, table.reshape(-1))
-        whole = np.isinf(table[:, -1]).all() and np.isnan(table[:, self.careful.needed : -1]).all()
-        if not whole or np.count_nonzero(np.isfinite(table)) + array.null_count + rows != table.size:
-            return None
-        values = table[:, self._cells].T
-        return values, int(np.count_nonzero(np.isnan(values))), self._labels(data)
+    def _meanings(
+        self, block: Block, odd: np.ndarray, cells: np.ndarray, meaning: Callable[[str], Any]
+    ) -> tuple[list[Any], np.ndarray]:
+        """The meaning of each spelling among some odd cells, in their order, and each cell's index in those."""
+        twins, codes = cells[:, 3], np.empty(len(odd), np.int32)
+        codes[twins[::-1]] = np.arange(len(twins))[::-1]
+        firsts = twins[codes[twins] == np.arange(len(twins))]
+        codes[firsts] = np.arange(len(firsts))
+        texts = (block.data[start:end].decode() for start, end in odd[firsts, :2].tolist())
+        return [meaning("".join(split(text, self.layout.delimiter))) for text in texts], codes[twins]
 
-    def _labels(self, data: bytes) -> Labels | None:
-        by = self.careful.by
-        return by and labels(self._parse(data, self.layout.width, {by.cell: _LABEL}, ".")[by.cell])
+    def _is_doubtful(self, block: Block, values: np.ndarray) -> bool:
+        """Whether a cell is bad, or the careful reader might see other rows or cells."""
+        data, is_whole = block.data, bool(np.isfinite(values).all())
+        if not is_whole:
+            gaps = np.isnan(values[~self._blank & ~self._text])
+            if np.isinf(values).any() or (gaps.any() and not self.careful.request.skip_missing):
+                return True
+        if not np.isnan(values[self._blank]).all():
+            return True
+        if self.layout.width == 1 and values.shape[1] < block.size and b'"' in data:
+            return True  # Here "" is a missing value, and no blank line.
+        may_differ = self.layout.delimiter == BLANKS or not is_whole
+        if may_differ and not data.isascii() and _RARE_BLANK.search(data.decode()):
+            return True
+        return self._may_repeat_header(values) and all(n.encode() in data for n in self.careful.header or ())
 
-    def _parse(
-        self, data: bytes, width: int, types: dict[int, Any], mark: str, keep_blank: bool = False
-    ) -> dict:
-        named = {str(cell): kind for cell, kind in types.items()}
-        table = csv.read_csv(
-            pa.BufferReader(data),
-            csv.ReadOptions(
-                column_names=list(map(str, range(width))), block_size=len(data) + 1, use_threads=False
-            ),
-            csv.ParseOptions(delimiter=self._delimiter, ignore_empty_lines=not keep_blank),
-            csv.ConvertOptions(
-                column_types=named, include_columns=list(named), null_values=self._nulls, decimal_point=mark
-            ),
-        )
-        return dict(zip(types, table.columns, strict=True))
-
-    def _rows_in(self, block: Block) -> int:
-        """How many lines hold more than separators."""
-        content = block.data.translate(None, b' \t"' + self.layout.delimiter.encode())
-        ends = np.frombuffer(b"\n" + content, np.uint8) == _NEWLINE
-        return int(np.count_nonzero(ends[1:] & ~ends[:-1]))
+    def _may_repeat_header(self, values: np.ndarray) -> bool:
+        """It can pass for a row if the columns that are read have numbers for names."""
+        if not self.careful.header or np.isinf(self._header).any():
+            return False
+        same = (values.T == self._header) | (np.isnan(values.T) & np.isnan(self._header))
+        return bool(same.all(axis=1).any())
 
 
-def _tab_separated(data: bytes, trim: bool) -> bytes:
-    """A tab in place of the first blank between two cells. With `trim`, the other blanks are taken out."""
-    text = np.frombuffer(data.replace(b"\t", b" ") if _TAB in data else data, np.uint8)
-    space, newline = text == _SPACE, text == _NEWLINE
-    first = space.copy()
-    first[1:] &= ~(space[:-1] | newline[:-1])
-    first[0] = False
-    trailing = np.flatnonzero(space[:-1] & newline[1:])
-    while len(trailing):
-        first[trailing] = False
-        trailing = trailing[space[trailing - 1]] - 1
-    marked = (text - first.view(np.uint8) * np.uint8(_SPACE - _TAB)).tobytes()
-    return marked.translate(None, b" ") if trim else marked
+def _value(cell: str, mark: str) -> float:
+    """NaN for a missing cell, and infinity for one that the careful reader must see."""
+    if is_missing(cell):
+        return math.nan
+    is_unsure = mark == EITHER or ("." if mark == "," else ",") in cell
+    value = None if is_unsure else number(cell, mark)
+    return math.inf if value is None else value

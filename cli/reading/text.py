@@ -19,7 +19,7 @@ from .source import Source
 if TYPE_CHECKING:
     from .fast import FastReader
 
-# Less text than this is read sooner than PyArrow is imported.
+# Less text than this is read sooner than the compiled scanner is loaded.
 FAST_FROM_BYTES = 1 << 17
 # A block that the fast reader declines is halved until it is this small.
 CAREFUL_BYTES = 1 << 13

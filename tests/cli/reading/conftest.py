@@ -8,7 +8,7 @@ from tavc.cli.reading import blocks, text
 
 @pytest.fixture
 def use_fast_reader(monkeypatch):
-    """Treat a small file as a large one: PyArrow reads it, in blocks of a few lines."""
+    """Treat a small file as a large one: compiled code reads it, in blocks of a few lines."""
 
     def use(block_bytes=48):
         monkeypatch.setattr(text, "FAST_FROM_BYTES", 0)

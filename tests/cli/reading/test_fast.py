@@ -1,12 +1,14 @@
 """The two readers agree: on every double, and on every refusal with its line number."""
 
+import decimal
+import math
 import random
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
-from tavc.cli.reading import blocks, fast
+from tavc.cli.reading import blocks
 from tavc.cli.reading.careful import CarefulReader
 
 ODD_CELLS = [
@@ -26,6 +28,22 @@ ODD_CELLS = [
     "+.5",
     "5.",
     "-0",
+    "1e",
+    "1e+0000000001",
+    ".",
+    "-",
+    "−1",
+    "1 234",
+    "1.5-120",
+    "5e-324",
+    '" 1 "',
+    '"1"2',
+    '1"',
+    '"a""b"',
+    '"1,5"',
+    "\u00a0",
+    "1\u20032",
+    "\x0c",
 ]
 ODD_LINES = [
     "",
@@ -38,12 +56,17 @@ ODD_LINES = [
     "a{0}b{0}c",
     "1{0}2{0}3{0}",
     "1{0}2{0}3 # ok",
+    "a{0}2{0}c",
+    "---{0}{0}---",
+    '""{0}""{0}""',
+    "\u00a0{0}{0}",
 ]
 
 
 def random_file(generator):
     delimiter = generator.choice([",", ";", "\t", " ", "   ", ", "])
-    lines = [delimiter.join("abc")]
+    names = generator.choice(["abc", "abc", "a2c"])
+    lines = [delimiter.join(names)]
     for _ in range(30):
         cells = [str(generator.randrange(3)), repr(generator.gauss()), f"{generator.gauss():.2e}"]
         if generator.random() < 0.03:
@@ -52,24 +75,23 @@ def random_file(generator):
         if generator.random() < 0.03:
             lines.append(generator.choice(ODD_LINES).format(delimiter))
     options = {"skip_missing": generator.random() < 0.7, "by": generator.choice([None, "a"])}
-    return generator.choice(["\n", "\r\n"]).join(lines), generator.choice([(), ("b",), ("c", "a")]), options
+    text = generator.choice(["\n", "\r\n"]).join(lines)
+    text = text.replace(".", ",") if delimiter == ";" and generator.random() < 0.5 else text
+    return text, generator.choice([(), (names[1],), ("c", "a")]), options
 
 
-@pytest.mark.parametrize("wide_from", [1, fast.WIDE_FROM])
-def test_readers_agree_on_untidy_files(load_once, use_fast_reader, monkeypatch, wide_from):
-    monkeypatch.setattr(fast, "WIDE_FROM", wide_from)
-
+def test_readers_agree_on_untidy_files(load_once, use_fast_reader):
     def outcome(content, columns, options):
         try:
-            return load_once(content, *columns, **options)
+            return load_once(content, *columns, **options), load_once.said
         except ValueError as error:
             return str(error)
 
-    files = [random_file(random.Random(seed)) for seed in range(wide_from, 12_000, 100)]
+    files = [random_file(random.Random(seed)) for seed in range(240)]
     careful = [outcome(*file) for file in files]
     use_fast_reader(300)
     assert [outcome(*file) for file in files] == careful
-    assert 25 < sum(isinstance(found, str) for found in careful) < 95
+    assert 50 < sum(isinstance(found, str) for found in careful) < 190
 
 
 def test_open_quotes_are_found_at_any_place():
@@ -84,7 +106,18 @@ def test_open_quotes_are_found_at_any_place():
         )
 
 
-def test_doubles_are_correctly_rounded(load):
+def hard_numbers(generator):
+    """A double, the middle between it and the next, and a power of two, each cut to some number of digits."""
+    double = generator.uniform(-2, 2) * 2.0 ** generator.choice([generator.randrange(-1074, 1022), 0, 53, 63])
+    middle = (Fraction(double) + Fraction(math.nextafter(double, math.inf))) / 2
+    for value in (Fraction(double), middle, Fraction(2) ** generator.randrange(-80, 80)):
+        for digits in (generator.randrange(1, 17), 17, 18, 19, 20, 40):
+            rounding = generator.choice([decimal.ROUND_UP, decimal.ROUND_DOWN])
+            cut = decimal.Context(digits, rounding).divide(value.numerator, value.denominator)
+            yield format(cut, generator.choice("eEf") if abs(cut.adjusted()) < 30 else "e")
+
+
+def test_doubles_are_correctly_rounded(load_once, use_fast_reader, monkeypatch):
     generator = random.Random(1)
     cells = [
         "9007199254740993",
@@ -92,8 +125,11 @@ def test_doubles_are_correctly_rounded(load):
         "2.2250738585072011e-308",
         "4.9e-324",
     ]
-    cells += [f"{generator.getrandbits(70)}e{generator.randrange(-300, 280)}" for _ in range(200)]
-    assert load("\n".join(["x", *cells])) == {"x": [float(Fraction(cell)) for cell in cells]}
+    cells += ["1.7976931348623157e308", "18446744073709551616", "9223372036854775807e-5", "0e999", "1e-999"]
+    cells += [cell for _ in range(3000) for cell in hard_numbers(generator)]
+    use_fast_reader(1 << 16)
+    monkeypatch.delattr(CarefulReader, "read")
+    assert load_once("\n".join(["x", *cells])) == {"x": [float(Fraction(cell)) for cell in cells]}
 
 
 @pytest.mark.parametrize(
