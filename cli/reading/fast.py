@@ -97,7 +97,7 @@ class FastReader:
         """It can pass for a row if the columns that are read have numbers for names."""
         if not self.careful.header or np.isinf(self._header).any():
             return False
-        same = (values.T == self._header) | (np.isnan(values.T) & np.isnan(self._header))
+        same = (self._header == values.T) | (np.isnan(values.T) & np.isnan(self._header))
         return bool(same.all(axis=1).any())
 
 

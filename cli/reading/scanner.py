@@ -48,7 +48,7 @@ def _rows(text: np.ndarray, form: Format, values: np.ndarray, odd: np.ndarray) -
             target = targets[unsigned(cell)] if cell < len(targets) else IGNORED
             value = np.nan
             if target != IGNORED:
-                value, at = _number_cell(text, start, delimiter, marks[unsigned(cell)])
+                value, at = _number_cell(text, start, delimiter, int(marks[unsigned(cell)]))
             is_blank = False
             if value != value:
                 is_blank, at = _any_cell(text, start, delimiter)
