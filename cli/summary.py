@@ -15,6 +15,8 @@ from .reading.request import listed, shown
 from .runs import Plan, Run
 
 _MAX_RUN_WARNINGS = 5
+# With fewer rows than this, and more columns, the rows are likely to be chains.
+_FEW_ROWS = 20
 
 
 @dataclass
@@ -72,6 +74,13 @@ class Columns:
             if empty and len(empty) < len(summaries):
                 notes.append(f"left out, as they hold no numbers: {listed(list(empty))}")
                 summaries = [summary for summary in summaries if summary.name not in empty]
+        rows = max(run.seen + run.missing for summary in summaries for run in summary.runs)
+        if not (self.request.columns or self.request.by) and rows < min(len(summaries), _FEW_ROWS):
+            shape = f"there are {len(summaries)} columns and only {rows} row{'s' * (rows != 1)}"
+            advice = f"{shape}: each observation must be a row, so the table may need transposing"
+            if rows == 1:
+                raise BadData(f"{self.sources[0]}: {advice}")
+            notes.append(advice)
         repeated = len({os.path.realpath(path) for path in self.files}) < len(self.files)
         errors = []
         for summary in summaries:

@@ -20,8 +20,11 @@ MISSING = (
     "missing",
     "\\N",
     "-nan(ind)",
+    ".",
+    "--",
 )
 _MISSING = frozenset(spelling.lower() for spelling in MISSING)
+TRUTHS = {"true": 1.0, "false": 0.0}
 
 _SPREADSHEET_ERROR = r"#(?:N/A|NV\b|[A-ZÄÖÜ/0]{3,8}[!?])"
 _FAILED = re.compile(rf"[+-]?(?:inf|infinity|∞|1\.#(?:INF|IND|QNAN)\d*)|\*{{3,}}|{_SPREADSHEET_ERROR}", re.I)

@@ -9,6 +9,7 @@ from ...core import BadData, TooLarge
 from .blocks import blocks
 from .cells import is_comment
 from .delimiters import MAX_COLUMNS
+from .layout import RESTART
 from .names import choose, titles
 from .request import Chunk, Remarks, Request, shown
 from .source import Source
@@ -59,6 +60,7 @@ def unstack(
             if start < stop or not done:
                 yield Chunk([named[i]], chunk.values[:, start:stop])
         done += size
+    remarks.notes.pop(RESTART, None)
     last = max(index, key=lambda variable: variable.last)
     if done < last.last:
         raise BadData(f"there are {done} rows, but the index has {shown(last.name)} end at row {last.last}")

@@ -4,10 +4,11 @@ import re
 
 from ...core import BadData
 from .blocks import Block
-from .cells import is_comment, is_number, split, without_remark
+from .cells import is_comment, is_number, is_value, split, without_remark
+from .ending import stop_above
 from .headings import has_keyword
 from .layout import Layout
-from .request import Remarks, shown
+from .request import NEW_RUN, Remarks, shown
 
 
 def without_comments(block: Block, layout: Layout, remarks: Remarks) -> Block:
@@ -38,14 +39,24 @@ def _row_alone(text: str, mark: str, layout: Layout) -> str:
 
 
 def _examine(line: int, text: str, mark: str, layout: Layout, remarks: Remarks) -> None:
-    if "commented" not in remarks.notes:
-        cells = split(text.lstrip().removeprefix(mark), layout.delimiter)
-        if len(cells) == layout.width and list(map(is_number, cells)) == list(map(is_number, layout.rows[0])):
-            note = f"line {line} has the shape of a row, but is left out as a comment (see --comment)"
-            remarks.note("commented", note)
+    if "commented" not in remarks.notes and _is_like_a_row(text.lstrip().removeprefix(mark), layout):
+        note = f"line {line} has the shape of a row, but is left out as a comment (see --comment)"
+        remarks.note("commented", note)
     if (header := layout.header.comment) and line > layout.header.start:
-        new, old = re.findall(r"[^\s,;]+", text), re.findall(r"[^\s,;]+", header)
-        if new != old and (sorted(new) == sorted(old) or (has_keyword(header) and new[:2] == old[:2])):
-            raise BadData(
-                f"line {line}, {shown(text)}, changes the columns: --lines :{line - 1} stops above it"
+        new, old = (re.findall(r"[^\s,;]+", comment.strip().lstrip("#%!@/")) for comment in (text, header))
+        if new == old:
+            remarks.warn("header", f"Line {line} repeats the header. {NEW_RUN}")
+        elif sorted(new) == sorted(old) or (has_keyword(header) and new[:1] == old[:1]):
+            raise BadData(f"line {line}, {shown(text)}, changes the columns: {stop_above(line)}")
+        elif len(new) == len(old) and new[0] == old[0] and not any(map(is_number, new)):
+            remarks.warn(
+                "names", f"Line {line}, {shown(text)}, may name other columns. If so, {stop_above(line)}."
             )
+
+
+def _is_like_a_row(text: str, layout: Layout) -> bool:
+    cells = split(text, layout.delimiter)
+    if len(cells) != layout.width:
+        return False
+    numeric = [cells[column.cell] for column in layout.columns if column.numeric]
+    return any(map(is_number, numeric)) and all(map(is_value, numeric))

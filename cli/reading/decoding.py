@@ -21,13 +21,20 @@ _CODE_PAGES = (
     *("cp850", "cp437", "cp866", "mac-roman"),
 )
 _HEAD_BYTES = 1 << 18
+_TAIL_BYTES = 256
 
 
 def as_utf8(pieces: Iterator[bytes], request: Request, remarks: Remarks) -> Iterator[bytes]:
-    """Recode consecutive pieces of a file, which may be cut anywhere.
+    """Recode consecutive pieces of a file, which may be cut anywhere."""
+    tail = b""
+    for piece in _recoded(pieces, request, remarks):
+        tail = (tail + piece[-_TAIL_BYTES:])[-_TAIL_BYTES:]
+        yield piece
+    remarks.open_end = tail.replace(b"\r", b"\n").rpartition(b"\n")[2]
 
-    Numbers are spelt alike in every Windows code page, so a wrong guess at the page spoils names only.
-    """
+
+def _recoded(pieces: Iterator[bytes], request: Request, remarks: Remarks) -> Iterator[bytes]:
+    """Numbers are spelt alike in every Windows code page, so a wrong guess at the page spoils names only."""
     first = next(pieces, b"")
     encoding = request.encoding or _wide_encoding(first) or _code_page(first[:_HEAD_BYTES], request.names)
     decoder = codecs.getincrementaldecoder(encoding or "utf-8")("strict" if encoding else "surrogateescape")

@@ -27,6 +27,7 @@ class Shape:
     width: int
     rows: list[list[str]]
     support: float
+    quotes_first: bool
     has_header: bool = False
 
     def fitted(self, names: list[str]) -> list[str] | None:
@@ -50,12 +51,17 @@ class Shape:
     def has_row_names(self) -> bool:
         """Whether the first cells could be the row names that R writes under no heading."""
         first = [row[0] for row in self.rows]
-        if self.delimiter == "," and self.width > 2 and all(map(_has_integer_pair, self.rows)):
-            # The cell too many is more likely the digits after a decimal comma.
+        if len(set(first)) < len(first):
+            return False
+        if self.quotes_first and not any("," in name and is_number(name) for name in first):
+            return True
+        if self.delimiter == "," and all(map(_has_split_number, self.rows)):
             return False
         if all(map(is_integer, first)):
-            return all((len(a), a) < (len(b), b) for a, b in pairwise(first))
-        return not any(map(is_number, first)) and len(set(first)) == len(first)
+            in_order = all(_counts_up(a, b) for a, b in pairwise(first))
+            # R's subsets are out of order. But so few names may also be a title, or hold the delimiter.
+            return in_order or (self.width > 2 and self.delimiter not in (",", BLANKS))
+        return not any(map(is_number, first))
 
 
 def find_shape(lines: list[Line], comments: list[Line], request: Request) -> Shape:
@@ -70,7 +76,7 @@ def find_shape(lines: list[Line], comments: list[Line], request: Request) -> Sha
     if request.delimiter is None:
         shapes = [shape for shape in shapes if shape.width > 1 or shape.delimiter == WHOLE_LINE]
     if not shapes:
-        raise BadData(_no_table(below))
+        raise BadData(_no_table(below, comments))
     for shape in shapes:
         shape.has_header = _has_header(lines, shape)
     by_delimiter = {shape.delimiter: shape for shape in shapes}
@@ -106,7 +112,10 @@ def _shape(sample: list[Line], delimiter: str) -> Shape | None:
     width = max(weights, key=lambda width: weights[width])
     fits = [len(row) == width for row in rows]
     support = 0.1 * sum(fits) + sum(a and b for a, b in pairwise(fits))
-    return Shape(delimiter, width, [row for row in rows if len(row) == width], support)
+    # R quotes row names, and leaves numbers bare.
+    texts = [text.strip() for (_, text), fit in zip(sample, fits, strict=True) if fit]
+    quotes_first = all(text.startswith('"') and text.count('"') < 2 * width for text in texts)
+    return Shape(delimiter, width, [row for row in rows if len(row) == width], support, quotes_first)
 
 
 def _has_header(lines: list[Line], shape: Shape) -> bool:
@@ -123,8 +132,15 @@ def _has_header(lines: list[Line], shape: Shape) -> bool:
     return bool(shape.fitted(above)) or (0 < len(above) == shape.width - 1 and shape.has_row_names)
 
 
-def _has_integer_pair(row: list[str]) -> bool:
+def _has_split_number(row: list[str]) -> bool:
+    """Whether a cell too many may come from a comma inside a number."""
+    if len(row) == 2:
+        return is_number(",".join(row))
     return any(is_integer(left) and right.isdecimal() for left, right in pairwise(row[1:]))
+
+
+def _counts_up(before: str, after: str) -> bool:
+    return (len(before), before) < (len(after), after)
 
 
 def _is_glued(cell: str) -> bool:
@@ -135,7 +151,7 @@ def _is_glued(cell: str) -> bool:
 
 def _pairs_or_decimals(pairs: Shape, single: Shape, lines: list[Line], request: Request) -> Shape | None:
     """Lines such as 12,5 are two columns of integers, or one with a decimal comma."""
-    if not all(is_number(",".join(row)) for row in pairs.rows):
+    if pairs.quotes_first or not all(is_number(",".join(row)) for row in pairs.rows):
         return None
     if request.decimal == ",":
         return single
@@ -146,10 +162,13 @@ def _pairs_or_decimals(pairs: Shape, single: Shape, lines: list[Line], request: 
         return single
     if pairs.has_header and not single.has_header:
         return pairs
-    if pairs.has_row_names and len(pairs.rows) > 4:
-        return pairs
     if single.has_header:
         return single
+    # A first column that counts the rows.
+    if len(pairs.rows) > 4 and all(
+        _counts_up(a[0], b[0]) and b[1].isdecimal() for a, b in pairwise(pairs.rows)
+    ):
+        return pairs
     line, text = next(line for line in lines if "," in line[1] and is_number(line[1].strip()))
     raise BadData(
         f"line {line}: {shown(text.strip())} may be two columns or one number: give --delimiter comma for "
@@ -157,7 +176,12 @@ def _pairs_or_decimals(pairs: Shape, single: Shape, lines: list[Line], request: 
     )
 
 
-def _no_table(lines: list[Line]) -> str:
+def _no_table(lines: list[Line], comments: list[Line]) -> str:
+    if lines and comments and comments[-1][0] > lines[-1][0] and re.match(r"\W\w.*\d$", comments[-1][1]):
+        line, text = comments[-1]
+        return (
+            f"there are no rows of numbers: line {line}, {shown(text)}, is a comment without --comment none"
+        )
     if not lines:
         return "there are no data: the file is empty, or holds only blank lines and comments"
     line, text = lines[min(1, len(lines) - 1)]

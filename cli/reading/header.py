@@ -119,10 +119,13 @@ class HeaderSearch:
         cells = self._cells(at)
         names = cells[1:] if cells[0] == "" else cells
         counts = names == [str(i) for i in range(len(names))]
-        if not counts or self.shape.delimiter not in (",", WHOLE_LINE) or self._has_names_above(at):
+        counts &= self.shape.delimiter in (",", WHOLE_LINE)
+        # Names such as 2023,2024 cannot be told from a first row.
+        labels = len(set(names)) == len(names) > 1 and all(map(is_integer, names))
+        if not (counts or labels) or self._has_names_above(at):
             return None
         integers = any(sum(map(is_integer, column)) > 1 for column in self.columns[-len(names) :])
-        if cells[0] == "" or (len(names) > 2 and not integers):
+        if counts and (cells[0] == "" or (len(names) > 2 and not integers)):
             self._note_as_names(at)
             return at
         if not integers:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from ...core import TooLarge
 from .blocks import Block
-from .cells import is_comment, is_integer, is_missing, is_value, number, split, without_remark
+from .cells import TRUTHS, is_comment, is_integer, is_missing, is_value, number, split, without_remark
 from .delimiters import Line, find_shape
 from .header import Header, HeaderSearch
 from .request import Remarks, Request, shown
@@ -21,19 +21,25 @@ _BLANK = re.compile(r'[\s,;|]*|(?:\s*""\s*[,;\t|])+\s*(?:""\s*)?')
 _OTHER_COMMENT = re.compile(r"\s*(@(?!\w[^\s,;]*[,;\t])|[%!](?=[%!]*(?:\s|$))|//)")
 _FENCE = "```"
 _EVIDENCE = 50
-# The mark of a column of numbers such as 1.234, in a file whose other columns have decimal commas.
+_LEAST_COUNT = 10
+RESTART = "restart"
+# The mark of a column of numbers such as 1.234, in a file that may have decimal commas.
 EITHER = "?"
 
 
 @dataclass
 class Column:
-    """`cell` is the column's index in a row. `mark` is its decimal mark, or None if nothing shows which."""
+    """`cell` is the column's index in a row. `mark` is its decimal mark, or None if nothing shows which.
+
+    A `logical` column holds true and false. It is not `numeric`, and so is read only if it is asked for.
+    """
 
     name: str
     cell: int
     numeric: bool
     empty: bool
     mark: str | None
+    logical: bool = False
 
 
 @dataclass
@@ -66,7 +72,9 @@ def find_layout(blocks: Iterator[Block], request: Request, remarks: Remarks) -> 
         (first, text), (last, _) = above[0], above[-1]
         span = f"line {first}, {shown(text.strip())}, is" if first == last else f"lines {first} to {last} are"
         remarks.note("above", f"{span} left out as text above the table")
-    columns = _columns(header.names, rows, request.decimal, remarks)
+    columns = _columns(header.names, rows, shape.delimiter, request.decimal, remarks)
+    if request.by is None:
+        _note_restart(columns[0], rows, remarks)
     rules = frozenset(text.strip() for line, text in others if line < header.start and _RULE.fullmatch(text))
     return Layout(shape.delimiter, shape.width, columns, header, marks, rules, rows), taken
 
@@ -99,7 +107,9 @@ def _head(blocks: Iterator[Block], request: Request) -> tuple[list[Block], list[
     return taken, head, tuple(marks)
 
 
-def _columns(names: list[str], rows: list[list[str]], decimal: str | None, remarks: Remarks) -> list[Column]:
+def _columns(
+    names: list[str], rows: list[list[str]], delimiter: str, decimal: str | None, remarks: Remarks
+) -> list[Column]:
     columns, doubts = [], {}
     for i, (name, cells) in enumerate(zip(names, zip(*rows, strict=True), strict=True)):
         present = [cell for cell in cells if not is_missing(cell)]
@@ -107,9 +117,26 @@ def _columns(names: list[str], rows: list[list[str]], decimal: str | None, remar
         name = name[1:-1] if len(name) > 2 and name[0] == name[-1] == "'" else name
         numeric = 2 * sum(map(is_value, sample)) >= len(sample)
         mark, doubts[i] = (decimal, None) if decimal or not numeric else _decimal_mark(present)
-        columns.append(Column(name, i, numeric, not present, mark))
+        logical = 2 * sum(cell.lower() in TRUTHS for cell in sample) > len(sample)
+        columns.append(Column(name, i, numeric, not present, mark, logical))
     _settle_by_other_columns(columns, doubts, remarks)
+    if delimiter == ";":
+        _doubt_points(columns, doubts, rows, remarks)
     return _without_margins(columns, rows, remarks)
+
+
+def _note_restart(first: Column, rows: list[list[str]], remarks: Remarks) -> None:
+    """A first column that counts up and starts again suggests several series, which would pass for one."""
+    cells = [row[first.cell] for row in rows]
+    if cells[0] not in cells[1:] or not all(map(is_integer, cells[: (again := cells.index(cells[0], 1))])):
+        return
+    counts = [(len(cell), cell) for cell in cells[:again]]
+    if again >= _LEAST_COUNT and counts == sorted(counts) and cells[again + 1 : again + 2] == cells[1:2]:
+        remarks.note(
+            RESTART,
+            f"the first column starts again after {again} rows: if several series are stacked, give --by, "
+            "or --index for CODA output",
+        )
 
 
 def _without_margins(columns: list[Column], rows: list[list[str]], remarks: Remarks) -> list[Column]:
@@ -151,3 +178,20 @@ def _settle_by_other_columns(columns: list[Column], doubts: dict[int, str | None
             column.mark = EITHER if doubt and "." in doubt else ","
         if doubt and column.mark == ",":
             remarks.note("decimal", f"{shown(doubt)} is read with a decimal comma, which other columns have")
+
+
+def _doubt_points(
+    columns: list[Column], doubts: dict[int, str | None], rows: list[list[str]], remarks: Remarks
+) -> None:
+    """Semicolons go with decimal commas, so 1.234 may be a thousand and more, above all next to 987."""
+    if any(column.mark == "." for column in columns):
+        return
+    for column in columns:
+        if column.mark is None and "." in (doubt := doubts[column.cell] or ""):
+            if any(is_integer(row[column.cell]) for row in rows):
+                column.mark = EITHER
+            else:
+                remarks.note(
+                    "point",
+                    f"{shown(doubt)} is read with a decimal point; --decimal comma makes it thousands",
+                )

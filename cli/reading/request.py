@@ -22,6 +22,7 @@ _DELIMITERS = {
 }
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 NO_HEADER = 0
+NEW_RUN = "If a new run begins there, give each run its own file."
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,8 @@ class Remarks:
 
     notes: dict[str, str] = field(default_factory=dict)
     warnings: dict[str, str] = field(default_factory=dict)
+    # The last bytes of the last line, if the file stops without a line end.
+    open_end: bytes = b""
 
     def note(self, kind: str, text: str) -> None:
         self.notes.setdefault(kind, text)

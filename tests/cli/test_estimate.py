@@ -215,3 +215,12 @@ def test_memory_does_not_grow_with_the_run(plan):
 
     runs.finish_runs(iter([Chunk(["x"], values)]), plan)
     assert peak(100) - peak(25) < 0.1 * 75 * values.nbytes
+
+
+def test_a_series_along_a_row_is_pointed_out(tavc, tmp_path):
+    row = ",".join(f"{i}.5" for i in range(30)) + "\n"
+    for count, status in [(1, 2), (4, 0)]:
+        (tmp_path / "run.csv").write_text(row * count)
+        done = tavc("estimate", tmp_path / "run.csv")
+        assert done.status == status
+        assert f"30 columns and only {count} row" in done.err

@@ -69,6 +69,53 @@ def test_a_cut_off_last_line_shows_in_any_column(load, last):
     assert len(load(content, "x", last_line=7)["x"]) == 6
 
 
+@pytest.mark.parametrize("last", ["2", "2.34", "2.3456", "2.3456e-1"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_last_number_that_lost_its_exponent(load, last, encoding):
+    content = "x y\r\n" + "".join(f"{i} 1.234{i}e-15\r\n" for i in range(5)) + f"5 {last}"
+    refused(load, content.encode(encoding), "line 7", "cut off", "--lines :6")
+    for end in ("\n", "\n# done", " "):
+        assert load((content + end).encode(encoding))["y"][-1] == float(last)
+
+
+def test_a_whole_last_number_needs_no_line_end(load):
+    assert load("x\n9e-05\n8e-05\n7e-05\n0.0001")["x"][-1] == 0.0001
+    assert load("x\n9e-05\n8e-05\n7e-05\n6e-05")["x"][-1] == 6e-05
+
+
+def test_a_last_number_with_too_few_decimals_gets_a_warning(load):
+    content = "x\n" + "".join(f"{i / 7:.4f}\n" for i in range(60))
+    load(content + "1.2345")
+    assert load.said == ""
+    assert load(content + "1.23")["x"][-1] == 1.23
+    assert "Line 62 may be cut off" in load.said
+
+
+def test_a_column_of_text_is_refused_with_the_numeric_ones(load_once):
+    refused(load_once, "day,x\nMon,1\nTue,2\n", "line 2", "'Mon'", "numeric: x", columns=["day"])
+
+
+def test_rows_that_begin_with_the_comment_sign(load):
+    assert load("id,x\na,1\nb,2\n#3,4\n") == {"x": [1, 2]}
+    assert "line 4" in load.said
+    refused(load, "id,x\n#1,2\n#3,4\n", "line 3", "--comment none")
+
+
+def test_a_second_header_in_a_comment(load):
+    for comment, words in [("# t x", "Line 4 repeats"), ("#t y", "Line 4, '#t y', may name")]:
+        assert load(f"# t x\n1 2\n3 4\n{comment}\n5 6\n")["x"] == [2, 4, 6]
+        assert words in load.said
+    load("# t x\n1 2\n3 4\n# t 300\n# restarted here\n5 6\n")
+    assert load.said == ""
+
+
+def test_points_between_semicolons(load):
+    refused(load, "x;i\n1.234;1\n987;2\n", "line 2", "1.234", "--decimal comma")
+    assert load("x;y\n1.234;0.5\n987;2\n")["x"] == [1.234, 987]
+    assert load("x;i\n1.234;1\n2.345;2\n")["x"] == [1.234, 2.345]
+    assert "--decimal comma" in load.said
+
+
 @pytest.mark.parametrize("first", ["12 kg", "1;2", "?", "1.5e-"])
 def test_a_damaged_first_number_is_no_name(load, first):
     refused(load, f"{first}\n1.5\n2.5\n3.5\n", "line 1", first)
@@ -90,6 +137,7 @@ def test_missing_cells(load):
     refused(load, content, "line 3", "'x'", "--missing skip")
     assert load(content, skip_missing=True) == {"x": [1, None, None, 4, 5], "y": [2, 3, None, None, None]}
     assert load('x\n1\n""\n\n2\n', skip_missing=True) == {"x": [1, None, 2]}
+    assert load("x y\n1 .\n2 --\n3 4\n", skip_missing=True)["y"] == [None, None, 4]
     refused(load, "g,x\na,1\n,2\n", "line 3", "'g'", by="g")
 
 

@@ -108,6 +108,8 @@ FORMS = {
     "write.table": each_line('"{i}" {}', SPACED, '"x" "y"'),
     "write.table with names": each_line('"row {i}" {}', SPACED, '"x" "y"'),
     "write.table without quotes": each_line("{i}\t{}", TABBED, "x\ty"),
+    "write.table of a subset": re.sub('^"2"', '"17"', each_line('"{i}" {}', SPACED, '"x" "y"'), flags=re.M),
+    "a subset without quotes": each_line("{i}\t{}", TABBED, "x\ty").replace("\n2\t", "\n17\t"),
     "pandas index": each_line("{i},{}", header=",x,y"),
     "dates": each_line("2024-05-0{i} 12:00:00,{}", header="when,x,y"),
     "text with delimiters": each_line('{},"a, ""b"" {i}; # c"', header="x,y,note"),
@@ -201,6 +203,32 @@ def test_a_guessed_code_page_is_noted_and_can_be_given(load):
 )
 def test_a_spelling_is_judged_by_its_column(load, cells, values):
     assert load("name;x\n" + "".join(f"a;{cell}\n" for cell in cells)) == {"x": values}
+
+
+def test_a_rising_column_with_commas_has_no_row_names(load):
+    assert load("x\n" + "".join(f"{i},5\n" for i in range(1, 8))) == {"x": [i + 0.5 for i in range(1, 8)]}
+    grouped = "".join(f"{i},234.5\n" for i in range(1, 8))
+    assert load("x\n" + grouped) == {"x": [1000 * i + 234.5 for i in range(1, 8)]}
+
+
+def test_true_and_false_are_read_on_request(load):
+    content = "x,late\n1,True\n2,FALSE\n3,NA\n4,true\n"
+    assert load(content, "late", skip_missing=True) == {"late": [1, 0, None, 1]}
+    assert list(load(content)) == ["x"]
+    assert "--column 'late'" in load.said
+
+
+def test_integers_above_fractions_may_be_names(load_once):
+    assert load_once("2023,2024\n0.5,1.5\n2.5,3.5\n")["1"] == [2023, 0.5, 2.5]
+    assert "--header 1" in load_once.said
+
+
+def test_stacked_series_are_pointed_out(load_once):
+    content = "".join(f"{i % 12} {i}.5\n" for i in range(24))
+    load_once(content)
+    assert "starts again after 12 rows" in load_once.said
+    load_once(content, index="a 1 12\nb 13 24\n")
+    assert load_once.said == ""
 
 
 def test_small_tables_of_integers(load):
