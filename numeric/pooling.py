@@ -2,7 +2,8 @@
 
 import re
 import reprlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from ..core import BadParameter, NotEnoughData
 from .arithmetic import Number
@@ -11,9 +12,10 @@ from .result import Result
 _FALSE_ALARMS = 0.002
 
 
-def pool(results: Iterable[Result]) -> Result:
+def pool(results: Iterable[Result] | Mapping[Any, Result]) -> Result:
     """Weight each run's mean and σ² by its n, and warn if the means differ by more than their errors allow.
 
+    A mapping gives its values, so `pool(table(draws))` pools an array that has a column for each chain.
     `variance` is the variance within runs, so that disagreement cannot raise the effective sample size.
     `dof` is Satterthwaite's. `estimator`, `batch_size` and `scales` are those of the longest run.
 
@@ -38,10 +40,10 @@ def pool(results: Iterable[Result]) -> Result:
     )
 
 
-def _checked(results: Iterable[Result]) -> list[Result]:
+def _checked(results: Iterable[Result] | Mapping[Any, Result]) -> list[Result]:
     if not isinstance(results, Iterable):
         raise BadParameter(f"pool takes a list of results, not {type(results).__name__}")
-    runs = list(results)
+    runs = list(results.values() if isinstance(results, Mapping) else results)
     if not runs:
         raise NotEnoughData("there are no results to pool")
     for run in runs:

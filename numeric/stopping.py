@@ -45,6 +45,8 @@ def run_until(
         raise BadParameter(f"half_width must be a positive number, not {half_width!r}")
     if not (isinstance(level, numbers.Real) and 0 < level < 1):
         raise BadParameter(f"level must be between 0 and 1, such as 0.95, not {level!r}")
+    if not isinstance(relative, bool | np.bool_):
+        raise BadParameter(f"relative must be True or False, not {relative!r}")
     max_n = _count("max_n", max_n)
     look = min(1000, max_n) if min_n is None else _count("min_n", min_n)
     if look > max_n:

@@ -1,4 +1,4 @@
-"""Auto's warnings: a run too short for its correlation, and a mean that drifts."""
+"""Auto's warnings: a run too short for its correlation or its rare events, and a mean that drifts."""
 
 import math
 from functools import cache
@@ -19,7 +19,10 @@ _FALSE_ALARMS = 0.001
 # The cells of a periodic run are so alike that one observation would stand out. A drift is more than that.
 _LEAST_SIZE = 2
 
-TOO_SHORT = "The run is too short for its correlation"
+# A periodic run has equal cells too, and shows by a σ² below this share of its variance.
+_PERIODIC = 0.25
+
+TOO_SHORT = "The run is too short"
 DRIFT = (
     "The data drift: the mean changes along the run, so the error bar may mean nothing. "
     "Plot the run, and drop its warm-up or remove its trend."
@@ -28,17 +31,30 @@ DRIFT = (
 
 def diagnose(choice: Choice, n: int, outline: list[float]) -> tuple[str, ...]:
     """`outline` is the run in a few dozen equal cells, in standard deviations of an observation."""
-    warnings = (DRIFT,) if _drifts(np.array(outline)) else ()
+    cells = np.array(outline)
+    warnings = (DRIFT,) if _drifts(cells) else ()
     # Negative correlation makes σ² small and so relatively noisy, which is no sign of a short run.
     noise = choice.noise * min(choice.time, 1) ** 2
     shortfall = max(_LEAST_EFFECTIVE * max(choice.time, 1) / n, noise / _MOST_NOISE)
+    cause = "its correlation"
+    if shortfall <= 1 and choice.time > _PERIODIC:
+        shortfall, cause = _idleness(cells), "its rare events"
     if shortfall > 1:
         needed = round(_MARGIN * shortfall * n)
         warnings += (
-            f"{TOO_SHORT}, so the error bar may be too small: "
+            f"{TOO_SHORT} for {cause}, so the error bar may be too small: "
             f"run about {round(needed, 2 - len(str(needed))):,} observations or more.",
         )
     return warnings
+
+
+def _idleness(cells: Array) -> float:
+    """Above 1 if most cells hold no event: they are equal, and are the least or the greatest."""
+    if len(cells) < _LEAST_CELLS:
+        return 0.0
+    rounding = 1e-9 * max(np.ptp(cells), 1)
+    active = min(np.count_nonzero(np.abs(cells - idle) > rounding) for idle in (cells.min(), cells.max()))
+    return len(cells) / (2 * max(int(active), 1))
 
 
 def _drifts(cells: Array) -> bool:

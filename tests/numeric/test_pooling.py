@@ -82,3 +82,8 @@ def test_bad_input():
     for bad in (result, [[1, 2, 3]], [result, numeric.estimate([1, 2], number=Fraction)]):
         with pytest.raises(BadParameter):
             numeric.pool(bad)
+
+
+def test_a_table_of_chains_is_pooled():
+    chains = numeric.table({"a": [1, 3, 2, 6], "b": [2, 4, 7, 1, 5]})
+    assert numeric.pool(chains) == numeric.pool([chains["a"], chains["b"]])

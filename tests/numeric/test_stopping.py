@@ -92,3 +92,14 @@ def test_bad_options_are_named_before_anything_is_drawn(options):
     with pytest.raises(BadParameter, match=next(iter(options))):
         numeric.run_until(values, **{"half_width": 1, **options})
     assert next(values) == 0
+
+
+def test_one_rare_event_does_not_end_the_run():
+    run = np.random.default_rng(1).random(200_000) < 0.001
+    result = numeric.run_until(run, half_width=0.01)
+    assert round(result.n * result.mean) >= 8
+
+
+def test_a_level_in_the_place_of_relative_is_refused():
+    with pytest.raises(ValueError, match="relative must be True or False"):
+        numeric.run_until([1, 2, 3], 0.1, 0.9)

@@ -47,6 +47,20 @@ def test_a_moving_mean_is_drift(mean):
     assert "drift" in said(mean + numeric.simulate(IID(), 2000, seed=2))
 
 
+@pytest.mark.parametrize("places", [[2500], [4999], [900, 2000, 4100]])
+@pytest.mark.parametrize(("usual", "rare"), [(0, 1), (1, 0), (0.1, 7.3)])
+def test_a_few_rare_events_are_too_few(places, usual, rare):
+    run = np.full(5000, float(usual))
+    run[places] = rare
+    assert "too short for its rare events" in said(run)
+
+
+@pytest.mark.parametrize(("n", "chance"), [(200, 0.5), (5000, 0.02), (5000, 0.98)])
+def test_many_events_are_enough(n, chance):
+    rng = np.random.default_rng(1)
+    assert not any("rare" in said(rng.random(n) < chance) for _ in range(50))
+
+
 def test_a_line_without_noise_is_drift():
     assert "drift" in said(range(100))
 
