@@ -11,6 +11,8 @@ from .summary import Summary
 
 FORMATS = (".png", ".svg", ".pdf", ".eps", ".jpg", ".jpeg", ".webp", ".tif", ".tiff")
 _MAX_LABEL = 40
+# Matplotlib overflows in laying out an axis much past this.
+_LARGEST = 1e300
 
 
 def check_target(path: str) -> None:
@@ -29,7 +31,7 @@ def check_target(path: str) -> None:
 def draw(summaries: list[Summary], path: str, notes: list[str]) -> None:
     from matplotlib.figure import Figure
 
-    drawn = [summary for summary in summaries if any(run.trace for run in summary.runs)][:MAX_PLOTTED_COLUMNS]
+    drawn = list(filter(_can_be_drawn, summaries))[:MAX_PLOTTED_COLUMNS]
     if len(drawn) < len(summaries):
         notes.append(
             f"the plot shows {len(drawn)} of the {len(summaries)} columns: choose others with --column"
@@ -47,6 +49,11 @@ def draw(summaries: list[Summary], path: str, notes: list[str]) -> None:
         figure.savefig(path, dpi=120)
     if any("Glyph" in str(warning.message) for warning in caught):
         notes.append("the plot's font lacks some characters of the names")
+
+
+def _can_be_drawn(summary: Summary) -> bool:
+    traces = [run.trace for run in summary.runs if run.trace]
+    return bool(traces) and all(((t.low > -_LARGEST) & (t.high < _LARGEST)).all() for t in traces)
 
 
 def _draw_column(axes: list, summary: Summary) -> None:

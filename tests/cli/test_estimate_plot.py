@@ -48,3 +48,18 @@ def test_names_stay_plain_text(tavc, tmp_path, estimator):
     assert done.status == 0, done.err
     picture = (tmp_path / "run.svg").read_text()
     assert all(f">{text}<" in picture for text in (r"$\nothing$", r"_g=_$\b$", "batch size", "flat"))
+
+
+def test_a_far_warmup_does_not_flatten_the_trace():
+    values = np.array([-1000, -500, 1, 3, 2, 1])
+    axes = trace(Figure().subplots(), [Outline(np.arange(1, 7), values, values, values, warmup=2)])
+    assert axes.get_ylim() == (-1, 5)
+    assert "off the scale" in axes.get_xlabel()
+    assert trace(Figure().subplots(), [values]).get_ylim()[0] < -1000
+
+
+def test_a_column_that_overflows_is_left_out_of_the_plot(tavc, tmp_path):
+    (tmp_path / "run.csv").write_text("a,b\n" + "1e308,1\n-1e308,2\n" * 30)
+    done = tavc("estimate", tmp_path / "run.csv", "--plot", tmp_path / "run.png")
+    assert done.status == 0, done.err
+    assert "1 of the 2 columns" in done.err

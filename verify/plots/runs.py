@@ -19,6 +19,8 @@ _STYLES = (
     ("#6baed6", "--"),
 )
 
+_FLATTENED = 5
+
 
 class Outline(NamedTuple):
     """A run in bins: the position, mean and extremes of each. `warmup` observations were dropped."""
@@ -54,7 +56,7 @@ def trace(
     for i, warmup in enumerate(sorted({run.warmup for run in outlines} - {0})):
         line = axes.axvline(warmup + 0.5, color="black", linestyle=":", linewidth=1.5)
         entries += [(line, "end of warm-up")] * (i == 0)
-    axes.set_xlabel("observation")
+    axes.set_xlabel("observation" + " (the warm-up runs off the scale)" * _fit_to_kept(axes, outlines))
     axes.set_ylabel(name, parse_math=False, usetex=False)
     _legend(axes, entries)
     return axes
@@ -95,6 +97,22 @@ def scale_profile(
     axes.set_ylabel("estimate of σ²")
     _legend(axes, entries)
     return axes
+
+
+def _fit_to_kept(axes: "Axes", outlines: list[Outline]) -> bool:
+    """A warm-up from far away would flatten the rest of the run, which is what the estimate comes from."""
+    kept = []
+    for run in outlines:
+        positions = np.asarray(run.positions, dtype=float)
+        # The first bin is as wide as any, and a bin that the warm-up reaches into does not count.
+        after = positions - positions[:1] >= run.warmup
+        kept += [*np.asarray(run.low)[after], *np.asarray(run.high)[after]]
+    span = max(kept, default=0) - min(kept, default=0)
+    bottom, top = axes.get_ylim()
+    if not (any(run.warmup for run in outlines) and 0 < _FLATTENED * span < top - bottom):
+        return False
+    axes.set_ylim(max(bottom, min(kept) - span), min(top, max(kept) + span))
+    return True
 
 
 def _unbinned(run: ArrayLike) -> Outline:
