@@ -50,7 +50,9 @@ class Shape:
     @cached_property
     def has_row_names(self) -> bool:
         """Whether the first cells could be the row names that R writes under no heading."""
-        first = [row[0] for row in self.rows]
+        # A title with a number in it may be among the rows.
+        counts = [sum(map(is_value, row[:20])) for row in self.rows]
+        first = [row[0] for row, count in zip(self.rows, counts, strict=True) if 2 * count >= max(counts)]
         if len(set(first)) < len(first):
             return False
         if self.quotes_first and not any("," in name and is_number(name) for name in first):

@@ -152,11 +152,13 @@ class HeaderSearch:
         prose = self.shape.delimiter == BLANKS and len(cells) > self.shape.width
         return self._touches_above(at) and not (prose and not any(map(is_number, cells)))
 
-    def _merit(self, at: int) -> tuple[int, bool, bool, int]:
+    def _merit(self, at: int) -> tuple[int, bool, bool, bool, int]:
         names = [name for name in self._names(at) or [] if name and not is_number(name)]
         terse = self.shape.delimiter != BLANKS and not any(" " in name for name in self._cells(at))
+        # A blank corner over row names, as in ",x", marks the header, and a word above it is a title.
+        corner = self.shape.has_row_names and self._cells(at)[0] == ""
         # Of two lines of terse names the upper is the header, so that the lower is examined as a row.
-        return len(set(names)), not self._are_units(at), terse, -at if terse else at
+        return len(set(names)), not self._are_units(at), corner, terse, -at if terse else at
 
     def _refuse_misfit(self, at: int) -> None:
         """Too few or too many names for the rows: a cell may hold the delimiter, or be lacking."""

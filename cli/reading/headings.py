@@ -12,6 +12,7 @@ _KEYWORD = r"(?:fields|columns|cols|variables)\b"
 _CAPTION = re.compile(rf"{_KEYWORD}\s*[:=]?\s*|\w+:\s+", re.I)
 _LEGEND = re.compile(r'@\s*(?:s(\d{1,6})\s+legend|legend\s+string\s+(\d{1,6}))\s+"(.*)"')
 _AXIS = re.compile(r'@\s*([xy])axis\s+label\s+"(.*)"')
+_NAME_AND_UNIT = re.compile(r'(?:"[^"]*+"|\S+)(?:\s+[(\[][^()\[\]]*+[)\]](?!\S))?')
 _MAX_COMMENTS = 1000
 
 
@@ -25,7 +26,7 @@ def readings(text: str, delimiter: str) -> Iterator[list[str]]:
         if delimiter in (BLANKS, "\t"):
             # In an aligned table a name may hold a single space, or be followed by its unit.
             yield [name.strip('" ') for name in re.split(r"\s{2,}|\t", names.strip())]
-            yield re.findall(r"\S+(?:\s+[(\[][^()\[\]]*+[)\]](?!\S))?", names)
+            yield [name.strip('"') for name in _NAME_AND_UNIT.findall(names)]
 
 
 def comment_names(text: str, shape: Shape) -> list[str] | None:

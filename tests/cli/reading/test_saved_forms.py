@@ -111,6 +111,7 @@ FORMS = {
     "write.table of a subset": re.sub('^"2"', '"17"', each_line('"{i}" {}', SPACED, '"x" "y"'), flags=re.M),
     "a subset without quotes": each_line("{i}\t{}", TABBED, "x\ty").replace("\n2\t", "\n17\t"),
     "pandas index": each_line("{i},{}", header=",x,y"),
+    "title over row names": "Run 7 again\n\n" + each_line("{i} {}", SPACED, "x y"),
     "dates": each_line("2024-05-0{i} 12:00:00,{}", header="when,x,y"),
     "text with delimiters": each_line('{},"a, ""b"" {i}; # c"', header="x,y,note"),
     "text with line breaks": each_line('{},"first\n2,3\nlast"', header='x,y,"a\nnote"'),
@@ -143,6 +144,7 @@ ONE_COLUMN = {
     "comment": "# x\n1.5\n2\n3.25\n",
     "trailing separators": "x,\n1.5,\n2,\n3.25,\n",
     "rows of separators": "x\n1.5\n2\n;\n3.25\n,\n",
+    "title over a pandas index": "Results\n,x\n0,1.5\n1,2\n2,3.25\n",
     "write.table": '"x"\n"1" 1.5\n"2" 2\n"3" 3.25\n',
 }
 
@@ -171,6 +173,10 @@ def test_no_header(load, above, delimiter):
 )
 def test_names(load, header, names):
     assert list(load(f"{header}\n{SPACED[4:]}")) == names
+
+
+def test_a_quoted_name_over_row_names_stays_whole(load):
+    assert load('"wait time"\n"1" 1.5\n"2" 2\n') == {"wait time": [1.5, 2]}
 
 
 @pytest.mark.parametrize(
