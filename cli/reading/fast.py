@@ -3,18 +3,35 @@
 import math
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .blocks import Block
 from .careful import CarefulReader
-from .cells import is_missing, label, number, split
+from .cells import TRUTHS, is_missing, label, number, split
 from .layout import EITHER
 from .request import BLANKS, Chunk, Labels
 from .scanner import IGNORED, NEWLINE, Format, scan
 
 _RARE_BLANK = re.compile(r"[^\S \t\n]")
+
+
+class _Spelling(NamedTuple):
+    """How a column writes its values."""
+
+    mark: str
+    logical: bool
+
+    def value(self, cell: str) -> float:
+        """NaN for a missing cell, and infinity for one that the careful reader must see."""
+        if is_missing(cell):
+            return math.nan
+        if self.logical and cell.lower() in TRUTHS:
+            return TRUTHS[cell.lower()]
+        is_unsure = self.mark == EITHER or ("." if self.mark == "," else ",") in cell
+        value = None if is_unsure else number(cell, self.mark)
+        return math.inf if value is None else value
 
 
 class FastReader:
@@ -24,34 +41,37 @@ class FastReader:
         self.careful, self.layout = careful, careful.layout
         self.undecided = frozenset(careful.undecided)
         columns = careful.columns
-        self._marks = np.array([column.mark or "." for column in columns])
+        spellings = [_Spelling(column.mark or ".", column.logical) for column in columns]
+        self._spelled = {one: np.array([one == other for other in spellings]) for one in set(spellings)}
         self._blank = np.array([column.cell in self.undecided for column in columns])
         # A column that was blank at first, and then proved to be text, is not read.
         self._text = np.array([column.empty and not column.numeric for column in columns]) & ~self._blank
         targets, marks = np.full(careful.needed, IGNORED), np.zeros(careful.needed, np.int64)
         for row, column in enumerate(columns):
             if not self._text[row]:
-                targets[column.cell], marks[column.cell] = row, ord(self._marks[row])
+                targets[column.cell], marks[column.cell] = row, ord(spellings[row].mark)
         delimiter = ord(self.layout.delimiter) if self.layout.delimiter else NEWLINE
         self._format = Format(delimiter, targets, marks, careful.by.cell if careful.by else IGNORED)
         names = careful.header or [""] * careful.needed
-        self._header = np.array([_value(names[c.cell], m) for c, m in zip(columns, self._marks, strict=True)])
+        self._header = np.array([s.value(names[c.cell]) for c, s in zip(columns, spellings, strict=True)])
         self._header[self._text] = np.nan
         self._scan(Block(1, 1, b"\n"))  # Compiles, before threads could race to.
 
     def read(self, block: Block) -> Chunk | None:
-        if EITHER in self._marks or any(rule.encode() in block.data for rule in self.layout.rules):
+        if any(spelling.mark == EITHER for spelling in self._spelled):
+            return None
+        if any(rule.encode() in block.data for rule in self.layout.rules):
             return None
         table, rows, odd = self._scan(block)
         if rows < 0:
             return None
-        columns, is_label = len(self._marks), odd[:, 2] >= table[:-1].size
-        for mark in ".," if len(odd) else "":
-            cells = odd[~is_label]
-            cells = cells[self._marks[cells[:, 2] // table.shape[1]] == mark]
-            known, codes = self._meanings(block, odd, cells, lambda cell, mark=mark: _value(cell, mark))
+        is_label = odd[:, 2] >= table[:-1].size
+        numbers = odd[~is_label]
+        for spelling, columns in self._spelled.items() if len(numbers) else ():
+            cells = numbers[columns[numbers[:, 2] // table.shape[1]]]
+            known, codes = self._meanings(block, odd, cells, spelling.value)
             table.flat[cells[:, 2]] = np.array(known)[codes]
-        values = table[:columns, :rows]
+        values = table[:-1, :rows]
         values[self._text] = np.nan
         groups = Labels(*self._meanings(block, odd, odd[is_label], label)) if self.careful.by else None
         if groups and None in groups.names and not self.careful.request.skip_missing:
@@ -61,7 +81,7 @@ class FastReader:
     def _scan(self, block: Block) -> tuple[np.ndarray, int, np.ndarray]:
         # A row has a delimiter or a line end for each cell, however many blank lines there are.
         most_rows = min(block.size, len(block.data) // self.careful.needed) + 1
-        table = np.empty((len(self._marks) + 1, most_rows))
+        table = np.empty((len(self.careful.columns) + 1, most_rows))
         odd = np.empty((table.size, 4), np.int32)
         rows, count = scan(np.frombuffer(block.data, np.uint8), self._format, table, odd)
         return table, rows, odd[:count]
@@ -99,12 +119,3 @@ class FastReader:
             return False
         same = (self._header == values.T) | (np.isnan(values.T) & np.isnan(self._header))
         return bool(same.all(axis=1).any())
-
-
-def _value(cell: str, mark: str) -> float:
-    """NaN for a missing cell, and infinity for one that the careful reader must see."""
-    if is_missing(cell):
-        return math.nan
-    is_unsure = mark == EITHER or ("." if mark == "," else ",") in cell
-    value = None if is_unsure else number(cell, mark)
-    return math.inf if value is None else value

@@ -154,6 +154,14 @@ def test_large_plain_files_never_need_the_careful_reader(load_once, monkeypatch,
     assert found == {"1": values[:, 0].tolist(), "2": values[:, 1].tolist()}
 
 
+def test_nor_do_labels_gaps_and_truths(load_once, monkeypatch):
+    monkeypatch.delattr(CarefulReader, "read")
+    content = "run,x,hit\n" + 'a,NA,TRUE\n"b, 2",−1.5,false\n' * 10_000
+    found = load_once(content, "x", "hit", by="run", skip_missing=True)
+    expected = {("x", "a"): None, ("hit", "a"): 1, ("x", "b, 2"): -1.5, ("hit", "b, 2"): 0}
+    assert found == {key: [value] * 10_000 for key, value in expected.items()}
+
+
 def test_line_numbers_hold_deep_in_a_large_file(load_once):
     content = (
         "x y\r\n" + "1.25   2.5\r\n\r\n# note\r\n" * 20_000 + "1.25 2.5\r\n" * 500_000 + "3 oops\r\n4 5\r\n"
