@@ -6,6 +6,7 @@ import importlib.util
 import json
 import os
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
 from typing import Annotated, Any
@@ -26,7 +27,7 @@ def run(
         str | None, Option(help='The estimator that it should equal, such as "OBM(4)".')
     ] = None,
     n: Annotated[int | None, Option("--n", help="The length of the series: at least two batches.")] = None,
-    scale: Annotated[str | None, Option(help='With --against: a factor, such as "1/n".')] = None,
+    scale: Annotated[str | None, Option(help='With --against: a factor, such as "1/n" or "1/(bm)".')] = None,
     root: Annotated[bool, Option("--root", help="With --against: it returns the square root.")] = False,
     rtol: Annotated[
         float | None, Option(help="With --against: the relative tolerance. [default: 1e-9]")
@@ -50,11 +51,13 @@ def run(
         raise ValueError('give either MODULE:FUNCTION or --command "PROGRAM ARGUMENTS"')
     if against is None and (scale is not None or root or rtol is not None):
         raise ValueError("--scale, --root and --rtol need --against")
+    if command is None and many is not None:
+        raise ValueError("--many and --single need --command")
     if plot and importlib.util.find_spec("matplotlib") is None:
         raise ValueError('--plot needs Matplotlib: pip install "tavc[plot]"')
     calling: dict[str, Any] = {"timeout": timeout, "isolate": isolate}
     length: dict[str, Any] = {} if n is None else {"n": n}
-    with contextlib.redirect_stdout(sys.stderr):  # what their code prints must not spoil the JSON
+    with _output_aside():
         subject = _load(function) if function is not None else blackbox.command(str(command), many=many)
         if against is None:
             report = blackbox.identify(subject, **length, **calling)
@@ -64,6 +67,7 @@ def run(
             options |= {} if rtol is None else {"rtol": rtol}
             report = blackbox.check(subject, against, n, **options)
             ok = report.ok
+            length = length or {"n": max(1000, *report.lengths)}  # long enough for its batches
         stressed = blackbox.stress(subject, **length, **calling) if stress else None
 
     if as_json:
@@ -80,6 +84,20 @@ def run(
         report.figure().savefig(plot, dpi=150)
     if not ok or (stressed is not None and not stressed.ok):
         raise typer.Exit(1)
+
+
+@contextlib.contextmanager
+def _output_aside() -> Iterator[None]:
+    """What their code prints, also from a library or a child process, must not spoil the JSON."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
 
 
 def _load(name: str) -> Any:

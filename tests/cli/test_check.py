@@ -5,12 +5,15 @@ import sys
 import pytest
 
 SOURCE = """
+import os
 import numpy as np
 print("loading")
+if "LOUD" in os.environ: os.write(1, b"from a library")
 limit = 3
 def variance(y): return np.var(y, ddof=1)
 def error(y): return np.std(y, ddof=1) / np.sqrt(len(y))
 def textbook(y): return (y @ y - y.sum() ** 2 / len(y)) / (len(y) - 1)
+def halves(y): return 600 * y[: len(y) // 600 * 600].reshape(-1, 600).mean(axis=1).var(ddof=1)
 def robust(y): return np.median(np.abs(y)) ** 2
 def broken(y): raise RuntimeError("[bold]no luck")
 """
@@ -36,7 +39,8 @@ def folder(tmp_path, monkeypatch):
     sys.modules.pop("mine", None)
 
 
-def test_the_installed_command_finds_a_module_in_the_current_folder(tavc_process):
+def test_the_installed_command_finds_a_module_in_the_current_folder(tavc_process, monkeypatch):
+    monkeypatch.setenv("LOUD", "1")
     run = tavc_process("check", "mine:error", "--json")
     found = json.loads(run.out)
     assert (run.status, found["estimator"], found["scale"], found["is_root"]) == (
@@ -76,6 +80,10 @@ def test_stress_decides_only_when_asked_for(tavc):
     assert run.status == 1 and json.loads(run.out)["stress"]["ok"] is False
 
 
+def test_stress_takes_a_length_that_suits_the_estimator(tavc):
+    assert tavc("check", "mine:halves", "--against", "NBM(600)", "--stress").status == 0
+
+
 def test_not_quadratic_is_an_answer_and_raising_is_a_failure(tavc):
     run = tavc("check", "mine:robust")
     assert run.status == 0 and "Not quadratic" in run.out
@@ -100,6 +108,7 @@ def test_plot(tavc, folder):
         (["faulty:f"], "SyntaxError"),
         (["numpy:absent"], "no function"),
         (["numpy:pi"], "not a function"),
+        (["numpy:var", "--many"], "--command"),
         (["numpy:var", "--root"], "--against"),
         (["numpy:var", "--against", "OBN(4)"], "OBM"),
         (["numpy:var", "--against", "OBM(40)", "--n", "20"], "at least 41"),

@@ -2,6 +2,7 @@
 
 import reprlib
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,26 @@ import numpy as np
 from ...core import BadParameter
 from ...core.parameters import size
 from .replies import Function
+
+
+@dataclass(frozen=True)
+class Streaming:
+    """A function of a series that goes through a streaming object. `streaming` builds one."""
+
+    factory: Callable[[], Any]
+    update: str | Callable[[Any, Any], Any]
+    read: str | Callable[[Any], Any]
+    chunk: int | None
+
+    def __call__(self, series: Any) -> Any:
+        data, state, step = np.asarray(series), self.factory(), self.chunk
+        feed = getattr(state, self.update) if isinstance(self.update, str) else partial(self.update, state)
+        for piece in data.tolist() if step is None else np.split(data, range(step, len(data), step)):
+            feed(piece)
+        if not isinstance(self.read, str):
+            return self.read(state)
+        value = getattr(state, self.read)
+        return value() if callable(value) else value
 
 
 def streaming(
@@ -33,17 +54,4 @@ def streaming(
     for name, verb in [("update", update), ("read", read)]:
         if not (isinstance(verb, str) or callable(verb)):
             raise BadParameter(f"{name} must be a name or a function, not {reprlib.repr(verb)}")
-    step = None if chunk is None else size("chunk", chunk)
-
-    def streamed(series: Any) -> Any:
-        data = np.asarray(series)
-        state = factory()
-        feed = getattr(state, update) if isinstance(update, str) else partial(update, state)
-        for piece in data.tolist() if step is None else np.split(data, range(step, len(data), step)):
-            feed(piece)
-        if not isinstance(read, str):
-            return read(state)
-        value = getattr(state, read)
-        return value() if callable(value) else value
-
-    return streamed
+    return Streaming(factory, update, read, None if chunk is None else size("chunk", chunk))

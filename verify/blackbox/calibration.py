@@ -18,6 +18,7 @@ UNDERFLOW = 1e-320
 _PROBES = 12
 _FEWEST_ANSWERS = 5
 _STRETCH = 64
+_ROUND_LENGTHS = (24, 60, 100, 128, 840, 2000)
 # Evenly spaced points could be rounded in a pattern that looks smooth.
 _SEGMENT = np.cos(np.linspace(0.1, 3, 16))
 
@@ -32,15 +33,18 @@ class AnswersAtRandom(Unusable):
 
 @dataclass(frozen=True)
 class Printing:
-    """How values were rounded in decimal: to `places` after the point if that is fixed, else to `digits`."""
+    """How values were rounded in decimal: to `places` after the point if that is fixed, else to `digits`.
+
+    A language's own printing may cut a value that was first rounded to fixed places. Large ones had `most`.
+    """
 
     digits: int
     places: int | None
+    most: int = 0
 
     def error(self, values: Array) -> Array:
         """Half a unit in the last place."""
-        # A language's own printing may cut a value that was first rounded to fixed places.
-        digits = self.digits if self.places is None else max(self.digits, 7)
+        digits = max(self.digits, self.most)
         with np.errstate(all="ignore"):
             unit = 10.0 ** (np.floor(np.log10(np.abs(values))) + 1 - digits)
         return 0.5 * np.maximum(unit, 0 if self.places is None else 10.0**-self.places)
@@ -91,25 +95,42 @@ class Calibration:
             return printed + (TOLERANCE + 20 * self.jitter) * (self.squared(values) + usual) + UNDERFLOW
 
 
-def calibrate(subject: Subject, n: int, prepare: Callable[[Array], Array] = np.asarray) -> Calibration:
-    """Raises Unusable. `prepare` makes a random series into one that the function is defined on."""
-    data, values = answered(subject, np.array(list(map(prepare, noise(_PROBES, n)))), _FEWEST_ANSWERS)
+def calibrate(
+    subject: Subject, n: int, prepare: Callable[[Array], Array] = np.asarray, rtol: float = TOLERANCE
+) -> Calibration:
+    """Raises Unusable. `prepare` makes a random series into one that the function is defined on.
+
+    Two answers to the same data may differ by `rtol`.
+    """
+    data, values = first_answers(subject, np.array(list(map(prepare, noise(_PROBES, n)))), _FEWEST_ANSWERS)
     best = int(np.argmax(np.abs(values)))
     segment = data[best] + 2e-3 * _SEGMENT[:, None] * noise(1, n, seed=2)
     least = data[np.argsort(np.abs(values) + np.where(values, 0, np.inf))[:3]]
-    groups = [data[:3], data[[best]] * _STRETCH, least / _STRETCH**2, segment]
+    groups = [data[:3], data[[best, 0, 1]] * _STRETCH, least / _STRETCH**2, segment]
     replies = subject.replies(row for group in groups for row in group)
     again, large, small, along = np.split(values_of(replies), np.cumsum([len(g) for g in groups[:-1]]))
     if subject.hang:
         raise Unusable(f"The function {subject.hang}.")
     for first, second in zip(values, replies[: len(again)], strict=False):
-        require_same(Reply(first), second)
+        require_same(Reply(first), second, rtol)
     if not values.any():
         return Calibration(data, values, math.nan if large.any() else 2.0, Printing(17, None), 0.0)
     with np.errstate(all="ignore"):
         degree = float(np.log(large[0] / values[best]) / np.log(_STRETCH))
-    printing = _printing(np.concatenate([values, along]), small)
+    printing = _printing(np.concatenate([values, along]), small, large)
     return Calibration(data, values, degree, printing, _jitter(along, printing))
+
+
+def first_answers(subject: Subject, data: Array, fewest: int) -> tuple[Array, Array]:
+    """As `answered`, but a refusal says if it is a matter of length, as when m has to divide n."""
+    try:
+        return answered(subject, data, fewest)
+    except Unusable as error:
+        for n in [] if subject.hang else sorted(_ROUND_LENGTHS, key=lambda n: n < data.shape[1]):
+            reply = subject.reply(noise(1, n)[0])
+            if reply.is_finite and reply.value and n != data.shape[1]:
+                raise Unusable(f"{error} It does answer at n = {n}.") from None
+        raise
 
 
 def answered(subject: Subject, data: Array, fewest: int) -> tuple[Array, Array]:
@@ -118,13 +139,15 @@ def answered(subject: Subject, data: Array, fewest: int) -> tuple[Array, Array]:
     kept = np.array([reply.is_finite for reply in replies])
     if subject.hang or kept.sum() < fewest:
         reply = subject.hang or replies[int(np.argmin(kept))]
-        raise Unusable(f"On {ORDINARY} of length {data.shape[1]}, the function {reply}.")
+        raise Unusable(f"On {ORDINARY} of length {data.shape[1]}, the function {str(reply).rstrip('.')}.")
     return data[kept], values_of(replies)[kept]
 
 
-def require_same(first: Reply, second: Reply) -> None:
+def require_same(first: Reply, second: Reply, rtol: float = TOLERANCE) -> None:
+    if not (first.is_finite or second.is_finite):
+        return
     # Sums that are shared among threads may differ in their last bits.
-    if not math.isclose(first.value, second.value, rel_tol=TOLERANCE):
+    if not math.isclose(first.value, second.value, rel_tol=max(rtol, TOLERANCE)):
         raise AnswersAtRandom(
             f"The function answers at random, or remembers earlier calls: on the same data it {first}, "
             f"and then {second}. Fix its seed, or give each call a new state."
@@ -138,11 +161,12 @@ def written(values: Array) -> list[tuple[int, int]]:
     return [(len(text.rstrip("0")), len(text.rstrip("0")) - len(text) - power) for text, power in pairs]
 
 
-def _printing(usual: Array, small: Array) -> Printing:
+def _printing(usual: Array, small: Array, large: Array) -> Printing:
     digits, places = map(max, zip(*written(usual), strict=True))
     # Smaller values get more places, unless the number of places is what is fixed.
-    is_fixed = all(count <= places for _, count in written(small))
-    return Printing(digits, places if is_fixed and abs(places) < 30 else None)
+    if abs(places) >= 30 or any(count > places for _, count in written(small)):
+        return Printing(digits, None)
+    return Printing(digits, places, max((count for count, _ in written(large)), default=0))
 
 
 def _jitter(along: Array, printing: Printing) -> float:

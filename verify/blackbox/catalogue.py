@@ -1,7 +1,7 @@
 """The forms that have a name, from the simplest on. Those that equal no tavc estimator say so."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -37,6 +37,7 @@ class Family:
 
     `relative` builds the tavc estimator that it equals if `is_exact`, or else that it is a variant of.
     `leftovers` are the conventions that show only if m does not divide n. `largest` is the greatest m for n.
+    If the formula has another divisor than `relative`, it is `ratio(n, m)` times that.
     """
 
     title: str
@@ -50,6 +51,7 @@ class Family:
     letter: str = "m"
     has_lags: bool = False
     has_shift: bool = False
+    ratio: Callable[[int, int], Fraction] = lambda n, m: Fraction(1)
 
     def members(self, n: int, sizes: Sequence[int]) -> Iterator["Member"]:
         for m in sizes:
@@ -58,7 +60,8 @@ class Family:
             if not self.has_shift:
                 yield Member(self, m)
                 continue
-            every = range(1, 2 * m + 4) if m <= _MAX_EVERY_SHIFT else [m // 8, m // 4, m // 3, m // 2, 2 * m]
+            some = [m // 16, m // 8, m // 4, m // 3, m // 2, 2 * m]
+            every = range(1, 2 * m + 4) if m <= _MAX_EVERY_SHIFT else some
             yield from (Member(self, m, (shift,)) for shift in every if shift <= n - m)
 
 
@@ -185,10 +188,12 @@ def _spectral() -> Iterator[Family]:
         yield family(
             partial(formula, circular=True), relative(core.Periodogram), True, ("with circular lags",)
         )
-        yield family(partial(formula, centre="none"), spectral, False, (_CENTRES["none"],))
+        # With every lag and no centring, some of these are no more than the square of the mean.
+        uncentred = partial(family, relative=spectral, is_exact=False, largest=lambda n: n - 1)
+        yield uncentred(partial(formula, centre="none"), conventions=(_CENTRES["none"],))
         yield family(partial(formula, per_term=True), spectral, False, (per_term,))
-        yield family(
-            partial(formula, centre="none", per_term=True), spectral, False, (_CENTRES["none"], per_term)
+        yield uncentred(
+            partial(formula, centre="none", per_term=True), conventions=(_CENTRES["none"], per_term)
         )
         if window:
             formula = partial(formulas.partial_sum, window=window)
@@ -214,9 +219,28 @@ def _time_series() -> Iterator[Family]:
                 )
 
 
+def _rescaled() -> Iterator[Family]:
+    def divided(family: Family, divisor: str, ratio: Callable[[int, int], Fraction]) -> Family:
+        return replace(
+            family,
+            formula=lambda y, m: float(ratio(y.shape[1], m)) * family.formula(y, m),
+            conventions=(f"each sum of squares times m/{divisor}", *family.conventions),
+            largest=lambda n: n // 2,
+            ratio=ratio,
+        )
+
+    on_batches, on_all, *_ = _adjacent()
+    yield divided(on_all, "(b − 1)", lambda n, m: Fraction(n // m * (n - m), n * (n // m - 1)))
+    yield divided(on_all, "b", lambda n, m: Fraction(n - m, n))
+    yield divided(on_batches, "b", lambda n, m: Fraction(n // m - 1, n // m))
+    yield divided(next(_overlapping()), "n", lambda n, m: Fraction((n - m + 1) * (n - m), n * n))
+
+
 def _costly(n: int) -> int:
     return min(n - 1, _MAX_COSTLY_SIZE)
 
 
 VARIANCES = tuple(_variances())
 FAMILIES = (*VARIANCES, *_adjacent(), *_overlapping(), *_spectral(), *_time_series())
+# Alone, these are multiples of the families above. In a combination each size has a multiple of its own.
+RESCALED = tuple(_rescaled())

@@ -1,7 +1,7 @@
 """`check`: whether a function computes a given estimator."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -10,22 +10,25 @@ import numpy as np
 from ...core import BadParameter, Estimator
 from ...core.parameters import real
 from . import polarisation
-from .calibration import AnswersAtRandom, Calibration, Unusable, calibrate
+from .calibration import AnswersAtRandom, Calibration, Printing, Unusable, calibrate, require_same
 from .confirmation import contradiction
+from .counterexamples import refused, smallest
 from .diagnosis import diagnose, identity_of
-from .identification import length
+from .identification import lengths_of
 from .polarisation import MAX_MATRIX
-from .probes import ORDINARY, Probe, varied
-from .replies import Array, Function, Reply
+from .probes import ORDINARY, Probe, noise, varied
+from .replies import Array, Function
 from .subject import Subject, values_of
 from .target import Judge, Target
-from .verdict import Counterexample, Verdict
+from .verdict import Verdict
 
 MAX_LENGTH = 10**6
 RTOL = 1e-9
 # The coarsest rounding that a command's output may have: six digits.
 _COARSEST_PRINTING = 1e-5
 _MAX_EIGENVECTOR = 400
+# Past the usual sizes of blocks and buffers.
+_LONG = 1024
 
 
 def check(
@@ -41,7 +44,7 @@ def check(
 ) -> Verdict:
     """Whether `function`, from an array to a number, equals `estimator` on series of length `n`.
 
-    `n` may be several lengths. By default there are three, with and without leftover observations.
+    `n` may be several lengths. By default there are three, with and without leftovers, and a long one.
     For a variance of the mean pass `scale="1/n"`, and for a standard error also `is_root=True`.
     `timeout` and `isolate` are as for `identify`.
 
@@ -58,18 +61,24 @@ def check(
     if not 0 < real("rtol", rtol) <= 0.01:
         raise BadParameter(f"rtol must be above 0 and at most 0.01, not {rtol}")
     passes: list[Verdict] = []
+    printing = None
     with Subject(function, timeout, isolate) as subject:
-        for count, each in enumerate(lengths, 1):
-            verdict = _check_at(subject, Judge(target, each, float(rtol)))
-            if not verdict.ok:
-                return replace(verdict, lengths=lengths[:count], notes=verdict.notes + subject.notes)
+        for each in lengths + (_long_length(subject, lengths) if n is None else ()):
+            judge = Judge(target, each, float(rtol), printing)
+            verdict = None if each in lengths else _glance(subject, judge)
+            if verdict is None:
+                verdict, printing = _check_at(subject, judge, is_pictured=not passes)
             passes.append(verdict)
+            if not verdict.ok:
+                break
+    lengths = tuple(each for done in passes for each in done.lengths)
+    notes = tuple(dict.fromkeys(note for done in passes for note in done.notes)) + subject.notes
+    if not passes[-1].ok:
+        return replace(passes[-1], lengths=lengths, notes=notes)
     probes, error = sum(each.probes for each in passes), max(each.error or 0 for each in passes)
     allowance = f"{rtol:g}" + (", and the rounding of what it prints" if subject.command else "")
     diagnosis = f"The function agrees on all {probes} series, within a relative tolerance of {allowance}."
-    return replace(
-        passes[0], diagnosis=diagnosis, lengths=lengths, probes=probes, error=error, notes=subject.notes
-    )
+    return replace(passes[0], diagnosis=diagnosis, lengths=lengths, probes=probes, error=error, notes=notes)
 
 
 def lengths_for(target: Target, n: int | Iterable[int] | None) -> tuple[int, ...]:
@@ -79,8 +88,7 @@ def lengths_for(target: Target, n: int | Iterable[int] | None) -> tuple[int, ...
         m = getattr(estimator, "m", 4 * cells) or (estimator.fewest if estimator.is_quadratic else 50)
         whole = m * max(4, math.ceil(20 / m))
         n = [whole + max(1, m - 1), whole, 2 * whole + 1]
-    listed = n if isinstance(n, Iterable) and not isinstance(n, str) else [n]
-    lengths = tuple(length(each, MAX_LENGTH) for each in listed)
+    lengths = lengths_of(n, MAX_LENGTH)
     if not lengths:
         raise BadParameter("n must hold at least one length")
     for each in lengths:
@@ -89,7 +97,25 @@ def lengths_for(target: Target, n: int | Iterable[int] | None) -> tuple[int, ...
     return lengths
 
 
-def _check_at(subject: Subject, judge: Judge) -> Verdict:
+def _long_length(subject: Subject, lengths: tuple[int, ...]) -> tuple[int, ...]:
+    """Code that works in blocks joins none on a short series."""
+    n = min(max(_LONG, 3 * (subject.chunk or 0)) + 7, MAX_LENGTH)
+    return (n,) if n > max(lengths) else ()
+
+
+def _glance(subject: Subject, judge: Judge) -> Verdict | None:
+    """A pass on three series, which even slow code can afford. None if they call for a full check."""
+    target, n = judge.target, judge.n
+    plain, raised, large = noise(3, n, seed=8)
+    data = np.array(list(map(target.prepared, [plain, 3 + raised, 1e3 * large])))
+    errors, wrong = judge.errors(data, values_of(subject.replies(data)), target(data))
+    if subject.hang:
+        return Verdict(True, "", target, (), notes=(f"n = {n} is not checked: the function {subject.hang}.",))
+    return None if wrong.any() else Verdict(True, "", target, (n,), len(data), float(errors.max()))
+
+
+def _check_at(subject: Subject, judge: Judge, is_pictured: bool) -> tuple[Verdict, Printing | None]:
+    """The verdict at one length, and the rounding that a command was allowed."""
     target, n = judge.target, judge.n
     probes = [Probe(probe.kind, target.prepared(probe.data)) for probe in _probes(target, n)]
     data = np.array([probe.data for probe in probes])
@@ -98,19 +124,26 @@ def _check_at(subject: Subject, judge: Judge) -> Verdict:
         raise BadParameter(f"{target.estimator!r} is not defined on random series of {n}: choose a larger n")
     failed = Verdict(False, "", target, (n,))
     try:
-        calibration = calibrate(subject, n, target.prepared)
+        calibration = calibrate(subject, n, target.prepared, judge.rtol)
+        judge = replace(judge, printing=calibration.printing if subject.command else None)
+        verdict = _compare(subject, judge, calibration, probes, expected)
+        if verdict.ok and is_pictured:
+            verdict = replace(verdict, matrix=_matrix(subject, calibration))
+        return verdict, judge.printing
     except AnswersAtRandom as error:
-        return replace(failed, diagnosis=str(error))
+        return replace(failed, diagnosis=str(error)), None
     except Unusable as error:
-        example = _counterexample(subject, judge, data[0], subject.replies(data[:1])[0], may_shrink=False)
-        return replace(failed, diagnosis=str(error), counterexample=example)
-    if subject.command:
-        judge = replace(judge, printing=calibration.printing)
+        return replace(failed, diagnosis=str(error), counterexample=refused(subject, judge, data[:4])), None
 
+
+def _compare(
+    subject: Subject, judge: Judge, calibration: Calibration, probes: list[Probe], expected: Array
+) -> Verdict:
+    target, n, data = judge.target, judge.n, np.array([probe.data for probe in probes])
     replies = subject.replies(data)
     values = values_of(replies)
     errors, wrong = judge.errors(data, values, expected)
-    failed = replace(failed, probes=len(probes), error=float(errors.max()))
+    failed = Verdict(False, "", target, (n,), len(probes), float(errors.max()))
     if not wrong.any():
         with np.errstate(all="ignore"):
             finest = np.sort(judge.rounding(values) / np.abs(expected))[2]
@@ -119,24 +152,28 @@ def _check_at(subject: Subject, judge: Judge) -> Verdict:
             return replace(
                 failed, diagnosis=f"The command prints {digits} digits, too few to confirm it at n = {n}."
             )
-        return replace(failed, ok=True, matrix=_matrix(subject, calibration))
+        is_lost = judge.printing and judge.printing.places is not None and errors.max() > 0.1
+        notes = ("The command prints a fixed number of places, so small results lose all their digits.",)
+        return replace(failed, ok=True, notes=notes if is_lost else ())
 
     first = int(np.argmax(wrong))
+    if not subject.hang:
+        require_same(replies[first], subject.reply(data[first]), judge.rtol)
+    usual_error = float(errors[:4].max())
     identity = identity_of(subject, calibration, target.estimator)
     if probes[first].kind != ORDINARY or not replies[first].is_finite:
         evidence = contradiction(probes[first].kind, replies[first], expected[first], target.is_root)
         diagnosis = f"The function is right on some data, but {evidence}."
     else:
-        diagnosis = diagnose(subject, calibration, target, identity)
-    usual_error = float(errors[:4].max())
-    if judge.rtol < usual_error <= 10 * calibration.precision and usual_error < (
-        1e-3 if calibration.jitter else 0.1
+        diagnosis = diagnose(subject, calibration, target, identity, usual_error)
+    if wrong[:4].any() and usual_error <= min(
+        10 * calibration.precision, 1e-3 if calibration.jitter else 0.1
     ):
         diagnosis = (
             f"The function agrees to about {int(-math.log10(usual_error))} digits, and has no more: it "
             "rounds its result, or works in single precision. If that is meant, loosen rtol."
         )
-    example = _counterexample(subject, judge, data[first], replies[first], may_shrink=True)
+    example = smallest(subject, judge, data[first], replies[first])
     matrix = identity.matrix if identity else None
     return replace(failed, diagnosis=diagnosis, counterexample=example, identity=identity, matrix=matrix)
 
@@ -160,35 +197,6 @@ def _matrix(subject: Subject, calibration: Calibration) -> Array | None:
     try:
         return polarisation.polarise(subject, calibration)[0]
     except Unusable:
+        if subject.hang:
+            raise
         return None
-
-
-def _counterexample(
-    subject: Subject, judge: Judge, data: Array, reply: Reply, may_shrink: bool
-) -> Counterexample:
-    """The first of a few short series of whole numbers that gets a wrong number, or else `data`."""
-    target = judge.target
-    for small in _small_inputs(target, data) if may_shrink and reply.is_finite else []:
-        expected = target(small[None])
-        if not np.isfinite(expected[0]) or expected[0] == 0:
-            continue
-        (answer,) = subject.replies([small])
-        if (
-            answer.is_finite
-            and replace(judge, n=len(small)).errors(small[None], values_of([answer]), expected)[1]
-        ):
-            data, reply = small, answer
-            break
-    series = tuple(int(y) if y.is_integer() and abs(y) < 2**53 else y for y in data.tolist())
-    return Counterexample(series, target.exact(series), reply.value, str(reply))
-
-
-def _small_inputs(target: Target, failing: Array) -> Iterator[Array]:
-    n, fewest = len(failing), max(4, target.estimator.fewest)
-    lengths = sorted({each for each in [*range(fewest, fewest + 4), 2 * fewest + 1, n] if each <= n})
-    for each in lengths:
-        yield target.prepared(np.random.default_rng(each).integers(0, 10, each).astype(float))
-    unit = 10.0 ** math.floor(math.log10(np.std(failing)))
-    for each in lengths:
-        yield np.round(failing[:each] / unit) * unit + 0.0
-    yield np.round(failing / unit * 100) * (unit / 100 if unit < 1 or unit > 100 else 1) + 0.0

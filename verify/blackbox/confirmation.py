@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .calibration import Calibration, Unusable
+from .calibration import Calibration, Unusable, require_same
 from .probes import TIED, Form, Probe, noise
 from .replies import Array, Reply
 from .subject import Subject, values_of
@@ -12,6 +12,14 @@ from .subject import Subject, values_of
 
 class NotQuadratic(Exception):
     """The message is the evidence."""
+
+
+class Contradicted(NotQuadratic):
+    """The function differs from a form on `probe`."""
+
+    def __init__(self, evidence: str, probe: Probe) -> None:
+        super().__init__(evidence)
+        self.probe = probe
 
 
 def confirm(
@@ -38,7 +46,8 @@ def confirm(
         elif not reply.is_finite and kind == TIED:
             notes.add(f"On {kind}, the function {reply}.")
         else:
-            raise NotQuadratic(contradiction(kind, reply, wanted, calibration.is_root))
+            require_same(reply, _replies(subject, data[[index]])[0])
+            raise Contradicted(contradiction(kind, reply, wanted, calibration.is_root), probes[index])
     return found, sorted(notes)
 
 
@@ -50,6 +59,16 @@ def contradiction(kind: str, reply: Reply, wanted: float, is_root: bool) -> str:
         is_mirrored = np.isclose(value, -wanted, rtol=1e-4, atol=0)
         return f"{sentence}: a negative estimate is {'made positive' if is_mirrored else 'clamped'}"
     return sentence
+
+
+def is_quadratic_at(subject: Subject, calibration: Calibration, probe: Probe) -> bool:
+    """Whether a function that differs from one form on `probe` could still be another."""
+    try:
+        require_parallelogram(subject, calibration, [probe])
+        require_homogeneous(subject, calibration)
+    except (NotQuadratic, Unusable):
+        return False
+    return True
 
 
 def require_parallelogram(subject: Subject, calibration: Calibration, probes: Sequence[Probe]) -> None:

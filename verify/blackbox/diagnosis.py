@@ -1,6 +1,7 @@
 """Why a function that failed its check differs from the estimator."""
 
 import contextlib
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
@@ -18,27 +19,36 @@ from .subject import Subject, values_of
 from .target import Target
 from .wording import number
 
-# Up to this length every batch size is tried. Past it only those near the estimator's are.
+# Up to this length every batch size is tried. Past it only those near the estimator's, and the usual ones.
 _MAX_FULL_SEARCH = 200
 _MAX_IDENTIFIED = 20_000
+_NEARLY = 1e-5
 
 
 def identity_of(subject: Subject, calibration: Calibration, estimator: Estimator) -> Identity | None:
     n = calibration.data.shape[1]
     near = {size for m in _sizes(estimator) for size in (m - 1, m, m + 1, m // 2, 2 * m)}
+    near |= {math.isqrt(n), int(n ** (1 / 3) + 1e-9), *(2**k for k in range(n.bit_length() - 1))}
     with contextlib.suppress(Unusable):
         if n <= _MAX_IDENTIFIED and not subject.hang:
             return examine(subject, calibration, range(1, n + 1) if n <= _MAX_FULL_SEARCH else sorted(near))
     return None
 
 
-def diagnose(subject: Subject, calibration: Calibration, target: Target, identity: Identity | None) -> str:
-    """For a function that is wrong on ordinary data."""
+def diagnose(
+    subject: Subject, calibration: Calibration, target: Target, identity: Identity | None, error: float
+) -> str:
+    """For a function that is wrong on ordinary data, by the relative `error`."""
     if constant := _constant_factor(subject, calibration, target):
         return constant
     faults = list(_faults(subject, calibration, target, identity))
     if calibration.is_root != target.is_root and identity and identity.is_quadratic:
         faults.append(_root_fault(calibration))
+    if not faults and error < _NEARLY:
+        faults.append(
+            f"The function agrees to about {int(-math.log10(error))} digits only. A weight or a constant in "
+            "it may be rounded, or in single precision."
+        )
     sentence = " ".join(faults) or f"The function is not {target}, nor a multiple of it."
     if identity is None:
         return sentence
@@ -75,7 +85,7 @@ def _constant_factor(subject: Subject, calibration: Calibration, target: Target)
         faults.append(
             f"The function is off by a constant factor: {what} is {formula}{value} times the right value."
         )
-        if scale.is_settled and scale.power_of_n(first.m) == -1:
+        if scale.is_settled and scale.power_of_n(first.m) == -1 and target.scale(here.n) == 1:
             faults.append(
                 "That is the scale of a variance of the mean: if it is meant, pass it as the scale."
             )

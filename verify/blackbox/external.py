@@ -102,9 +102,8 @@ class Command:
                 raise NoNumber(f"could not start: {error.strerror}") from None
             status = _wait(process, timeout, [out, err])
             if status != 0:
-                raise NoNumber(
-                    f"exited with status {status}: {shorten(_text(err)[-280:])}".removesuffix(": ")
-                )
+                said = _text(err).strip() or _text(out)  # Rscript reports a missing file on standard output
+                raise NoNumber(f"exited with status {status}: {shorten(said[-280:])}".removesuffix(": "))
             return _numbers(_text(out), len(series))
 
 

@@ -1,7 +1,7 @@
 """`identify`: what a function computes, from its values alone."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -11,9 +11,16 @@ from ...core import BadParameter, TooLarge
 from ...core.parameters import size
 from . import polarisation, wording
 from .calibration import AnswersAtRandom, Calibration, Unusable, calibrate
-from .confirmation import NotQuadratic, confirm, require_homogeneous, require_parallelogram
+from .confirmation import (
+    Contradicted,
+    NotQuadratic,
+    confirm,
+    is_quadratic_at,
+    require_homogeneous,
+    require_parallelogram,
+)
 from .identity import Identity
-from .matching import Match, find_match
+from .matching import Match, find_matches
 from .polarisation import MAX_MATRIX
 from .probes import ORDINARY, Probe, noise, varied
 from .properties import nearest, properties
@@ -62,10 +69,17 @@ def length(n: Any, most: int) -> int:
     return n
 
 
+def lengths_of(n: Any, most: int) -> tuple[int, ...]:
+    """One length or several."""
+    listed = n if isinstance(n, Iterable) and not isinstance(n, str) else [n]
+    return tuple(length(each, most) for each in listed)
+
+
 def examine(subject: Subject, calibration: Calibration, sizes: Sequence[int]) -> Identity:
     """Identify a calibrated function, trying the batch sizes in `sizes`. Raises Unusable."""
     n, match = calibration.data.shape[1], None
     try:
+        _require_range(calibration)
         if not (calibration.is_root or abs(calibration.degree - 2) < 0.1):
             raise NotQuadratic("neither it nor its square grows as the square of the data")
         if calibration.precision > COARSEST and calibration.jitter:
@@ -75,8 +89,16 @@ def examine(subject: Subject, calibration: Calibration, sizes: Sequence[int]) ->
                 f"The function's values are rounded to {calibration.printing.digits} digits, too few to tell "
                 "estimators apart. Have it give all its digits."
             )
-        match = find_match(subject, calibration, sizes)
-        found = _named(subject, calibration, match) if match else _unnamed(subject, calibration, sizes)
+        for match in find_matches(subject, calibration, sizes):
+            try:
+                found = _named(subject, calibration, match)
+                break
+            except Contradicted as error:
+                # Forms may differ too little to show on ordinary data, as at an edge of a long series.
+                if not is_quadratic_at(subject, calibration, error.probe):
+                    raise
+        else:
+            found = _unnamed(subject, calibration, sizes)
     except NotQuadratic as evidence:
         if match is None:
             return Identity(
@@ -95,6 +117,16 @@ def examine(subject: Subject, calibration: Calibration, sizes: Sequence[int]) ->
     return replace(
         found, is_quadratic=True, is_root=calibration.is_root, digits=digits, notes=found.notes + rounded
     )
+
+
+def _require_range(calibration: Calibration) -> None:
+    if calibration.is_zero and math.isnan(calibration.degree):
+        raise Unusable(
+            "The function gives 0 on ordinary data, though not on larger data. If it rounds its result, "
+            "have it give all its digits."
+        )
+    if calibration.is_root and not 1e-150 < calibration.values.max() < 1e150:
+        raise Unusable("The function's values are those of a root whose square is beyond a double.")
 
 
 def _named(subject: Subject, calibration: Calibration, match: Match) -> Identity:
@@ -151,4 +183,5 @@ def _unnamed(subject: Subject, calibration: Calibration, sizes: Sequence[int]) -
     if closest := nearest(data, values, sizes):
         fields |= dict(zip(["nearest", "nearest_scale", "distance"], closest, strict=True))
     what = "The square root of a" if calibration.is_root else "A"
-    return Identity(n, f"{what} quadratic form that has no name here.", notes=tuple(notes), **fields)
+    where = "here" if len(sizes) == n else "at the batch sizes tried"
+    return Identity(n, f"{what} quadratic form that has no name {where}.", notes=tuple(notes), **fields)

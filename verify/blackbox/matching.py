@@ -13,7 +13,7 @@ import numpy as np
 
 from ...core import Combination, Estimator
 from .calibration import Calibration, Unusable, answered
-from .catalogue import FAMILIES, VARIANCES, Family, Member
+from .catalogue import FAMILIES, RESCALED, VARIANCES, Family, Member
 from .probes import noise
 from .replies import Array
 from .scales import Factor, Scale, find_scale
@@ -21,6 +21,9 @@ from .subject import Subject
 
 _PROBES = 6
 _FEWEST_ANSWERS = 4
+_PAIRS_TRIED = 3
+# A term with less weight than this is a slip in the other term, not a part of a design.
+_LEAST_SHARE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,8 @@ class Named:
     def relative(self, n: int) -> Estimator:
         if len(self.terms) == 1:
             return self.lead.relative(n)
-        return Combination([(member.relative(n), coefficient) for member, coefficient in self.terms])
+        ratio = self.lead.family.ratio
+        return Combination([(each.relative(n), share * ratio(n, each.size)) for each, share in self.terms])
 
 
 @dataclass(frozen=True)
@@ -103,20 +107,20 @@ class Match:
         return self.form.relative(self.n) if self.form.lead.family.is_exact else None
 
 
-def find_match(subject: Subject, calibration: Calibration, sizes: Sequence[int]) -> Match | None:
-    """The simplest named form, with m among `sizes`, that explains the function at the most lengths."""
+def find_matches(subject: Subject, calibration: Calibration, sizes: Sequence[int]) -> list[Match]:
+    """The named forms that fit, with m among `sizes`. First is the simplest that explains most lengths."""
     here = _sample(calibration, calibration.data, calibration.values)
     if here is None:
-        return None
+        return []
     forms = [form for family in FAMILIES for form in _singles(here, family, sizes, least=2)]
-    forms = forms or [form for family in FAMILIES for form in _pairs(here, family, sizes)]
+    forms = forms or [form for family in FAMILIES + RESCALED for form in _pairs(here, family, sizes)]
     if not forms:
-        return None
+        return []
     others = list(other_samples(subject, calibration))
     matches = [_follow(form, here, others, may_change=False) for form in forms]
     if not any(match.estimator and not match.unexplained for match in matches):
         matches = [_follow(form, here, others, may_change=True) for form in forms]
-    return min(matches, key=_complexity)
+    return sorted(matches, key=_complexity)
 
 
 def other_samples(subject: Subject, calibration: Calibration) -> Iterator[Sample]:
@@ -186,14 +190,31 @@ def _pairs(sample: Sample, family: Family, sizes: Sequence[int]) -> Iterator[Nam
     ours = np.array([member(sample.data) for member in members])
     # Two vectors span the target if what is left of them, with the target taken out, is parallel.
     rest = ours - np.outer(ours @ target, target) / (target @ target)
-    rest /= np.linalg.norm(rest, axis=1, keepdims=True) + 1e-300
-    large, small = np.unravel_index(np.argmax(np.tril(np.abs(rest @ rest.T), -1)), (len(members),) * 2)
-    weights = np.linalg.lstsq(ours[[large, small]].T, target)[0]
+    closeness = np.tril(_cosines(rest), -1)
+    closeness[_cosines(ours) > 1 - 1e-13] = 0  # such as Bartlett's with m = n and n − 1, which span nothing
+    for _ in range(_PAIRS_TRIED):
+        large, small = np.unravel_index(np.argmax(closeness), closeness.shape)
+        if closeness[large, small] < 0.99:
+            return
+        closeness[large, small] = 0
+        weights = np.linalg.lstsq(ours[[large, small]].T, target)[0]
+        yield from _combined(sample, members[large], members[small], weights)
+
+
+def _cosines(rows: Array) -> Array:
+    units = rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-300)
+    return np.abs(units @ units.T)
+
+
+def _combined(sample: Sample, large: Member, small: Member, weights: Array) -> Iterator[Named]:
+    """The combination with the simplest coefficients, near these in proportion, that fits."""
     if not weights.sum() > 1e-6 * np.abs(weights).sum():
+        return
+    if np.abs(weights).min() < _LEAST_SHARE * np.abs(weights).max():
         return
     for digits in range(15):
         share = Fraction(weights[0] / weights.sum()).limit_denominator(10**digits)
-        form = Named(((members[large], share), (members[small], 1 - share)))
+        form = Named(((large, share), (small, 1 - share)))
         if share not in (0, 1) and sample.factor(form):
             yield form
             return

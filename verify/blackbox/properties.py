@@ -54,7 +54,7 @@ def nearest(data: Array, values: Array, sizes: Sequence[int]) -> tuple[Estimator
             ours = member(data)
             if np.abs(ours).max() > 1e-9 and (factor := ours @ target / (ours @ ours)) > 0:
                 misfit = float(np.linalg.norm(target - factor * ours) / np.linalg.norm(target))
-                if best is None or misfit < best[2] * (1 - 1e-6):  # on a tie the simpler one stays
+                if best is None or misfit < best[2] * (1 - 1e-6) - 1e-14:  # a tie goes to the simpler
                     best = member.relative(n), float(factor * unit), misfit
     return best
 

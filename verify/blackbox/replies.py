@@ -36,8 +36,8 @@ class NoNumber(ValueError):
     """A function or a command gave no number. The message is what it did instead."""
 
 
-def timed_out(seconds: float, hint: str = "") -> Reply:
-    return Reply(failure=f"timed out: no answer within {seconds:g} s{hint}", timed_out=True)
+def timed_out(seconds: float) -> Reply:
+    return Reply(failure=f"timed out: no answer within {seconds:g} s", timed_out=True)
 
 
 def call(function: Function, series: Array) -> Reply:
@@ -54,7 +54,10 @@ def call(function: Function, series: Array) -> Reply:
 
 
 def describe(error: BaseException) -> str:
-    return shorten(f"{type(error).__name__}: {error}".removesuffix(": "))
+    try:
+        return shorten(f"{type(error).__name__}: {error}".removesuffix(": "))
+    except Exception:  # its own __str__ is broken
+        return type(error).__name__
 
 
 def shorten(text: str) -> str:

@@ -92,6 +92,9 @@ def find_scale(factors: Sequence[Factor], has_size: bool = True) -> Scale:
     for top, bottom in shapes or [((), ()), ((), ("n",)), ((), ("n − 1",)), (("n",), ())]:
         ratio = _ratio(top, bottom, first.n, first.m, first.b)
         constant = recognise(first.value / ratio, first.uncertainty)
+        # A fixed m could shorten any constant, as in 0.9604 × m/n for 1.96²/n, and explain nothing.
+        if shapes and constant.value != 1 and len(top + bottom) > sum(map(len, shapes[0])):
+            continue
         scales.append(Scale(constant.value * ratio, constant, top, bottom, bool(shapes)))
     return min(scales, key=lambda scale: scale.cost)
 
@@ -107,7 +110,7 @@ def recognise(value: float, uncertainty: float) -> Constant:
         if ratio == 1 or cost <= math.log10(_CHANCE / uncertainty):
             found.append(Constant(ratio * unit, spell(ratio), cost + penalty))
 
-    consider(Fraction(1), 0, str)
+    consider(Fraction(1), 0, _shortest)
     tens, twos = Fraction(10) ** round(math.log10(value)), round(math.log2(value))
     consider(tens, 2.5, lambda ratio: f"{float(ratio * tens):.12g}")
     if abs(twos) > 8:
@@ -121,6 +124,12 @@ def recognise(value: float, uncertainty: float) -> Constant:
             found.append(Constant(Fraction(text), text, digits + 1.5 if is_found else _UNEXPLAINED))
             break
     return min(found, key=lambda constant: constant.cost)
+
+
+def _shortest(ratio: Fraction) -> str:
+    decimal = f"{float(ratio):g}"
+    is_better = Fraction(decimal) == ratio and ratio.denominator > 100 and len(decimal) < len(str(ratio))
+    return decimal if is_better else str(ratio)
 
 
 def simplest(low: Fraction, high: Fraction) -> Fraction:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..display import Block, Report, Table, Toned
 from .calibration import Unusable
-from .identification import length
+from .identification import length, lengths_of
 from .replies import Function
 from .subject import Subject
 from .trials import DIGITS_NEEDED, LONG_RUNS, Trial, Trials
@@ -69,7 +69,7 @@ def stress(
     function: Function,
     n: int = 1000,
     *,
-    long_runs: Iterable[int] = LONG_RUNS,
+    long_runs: int | Iterable[int] = LONG_RUNS,
     timeout: float | None = None,
     isolate: bool = True,
 ) -> Stress:
@@ -85,7 +85,7 @@ def stress(
     >>> textbook.ok, textbook.digits["add 1e9"]
     (False, 0.0)
     """
-    n, lengths = length(n, MAX_LENGTH), [length(each, MAX_LENGTH) for each in long_runs]
+    n, lengths = length(n, MAX_LENGTH), lengths_of(long_runs, MAX_LENGTH)
     with Subject(function, timeout, isolate) as subject:
         try:
             trials = Trials(subject, n)
@@ -95,7 +95,7 @@ def stress(
         groups += [trials.constant, trials.integers, trials.short, trials.missing]
         results = tuple(trial for group in groups for trial in group())
     notes = subject.notes
-    if (results[0].digits or 0) < 1:
+    if (results[0].digits or 0) < 1 and results[0].wrong is not None:
         notes += ("Even a modest offset changes the value: does the function centre the data?",)
     return Stress(n, results, notes=notes)
 

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ...core import BadParameter, Estimator
+from ...core import BadParameter, Estimator, Regenerative
+from .adapter import Streaming
 from .calibration import Unusable
 from .checking import MAX_LENGTH, check, lengths_for
-from .identification import length
+from .identification import lengths_of
 from .replies import Function
 from .subject import Subject
 from .target import Target
@@ -22,6 +23,7 @@ _GROUPS: dict[str, Callable[[Trials], Iterable[Trial]]] = {
     "treats_integers_as_doubles": lambda trials: [next(trials.integers())],
     "does_not_hide_nan": Trials.missing,
 }
+_CHANGES = "The function changes its argument."
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class NamedCheck:
 
 def checks(
     estimator: Estimator | str | None = None,
-    n: int | None = None,
+    n: int | Iterable[int] | None = None,
     *,
     timeout: float | None = None,
     isolate: bool = True,
@@ -53,7 +55,10 @@ def checks(
     """
     if unknown := set(comparison) - {"scale", "is_root", "rtol"}:
         raise BadParameter(f"unknown options: {', '.join(sorted(unknown))}")
-    lengths = (1000,) if n is None else (length(n, MAX_LENGTH),)
+    n = None if n is None else lengths_of(n, MAX_LENGTH)
+    if n == ():
+        raise BadParameter("n must hold at least one length")
+    lengths = n or (1000,)
     if estimator is not None:
         target = Target(estimator, comparison.get("scale", 1))
         lengths = (*lengths, *lengths_for(target, n)) if n is None else lengths_for(target, n)
@@ -63,6 +68,8 @@ def checks(
             return None if verdict.ok else str(verdict)
 
         yield NamedCheck("equals_estimator", mismatch)
+        if isinstance(target.estimator, Regenerative):  # its cycles do not survive an offset or a scale
+            return
 
     def named(name: str, fault: Callable[[Subject, Trials], str | None]) -> NamedCheck:
         def run(function: Function) -> str | None:
@@ -75,7 +82,7 @@ def checks(
         return NamedCheck(name, run)
 
     yield named("answers_alike_twice", lambda subject, trials: None)  # the trials cannot start otherwise
-    yield named("leaves_its_argument_alone", lambda subject, trials: " ".join(subject.notes))
+    yield named("leaves_its_argument_alone", lambda subject, trials: _CHANGES * subject.changes_argument)
     for name, group in _GROUPS.items():
         yield named(name, lambda subject, trials, group=group: _failures(group(trials)))
 
@@ -92,14 +99,15 @@ def parametrize_with_checks(functions: Any, estimator: Estimator | str | None = 
     """
     import pytest
 
-    entries = [functions] if callable(functions) else functions
+    entries = functions if isinstance(functions, Iterable) and not callable(functions) else [functions]
     entries = entries.items() if isinstance(entries, Mapping) else entries
     cases = []
     for entry in entries:
         function, meant = entry if isinstance(entry, tuple) else (entry, estimator)
         if not callable(function):
             raise BadParameter(f"expected a function of an array, not {function!r}")
-        name = getattr(function, "__name__", type(function).__name__)
+        named = function.factory if isinstance(function, Streaming) else function
+        name = getattr(named, "__name__", type(named).__name__)
         cases += [pytest.param(function, each, id=f"{name}-{each.name}") for each in checks(meant, **options)]
     if not cases:
         raise BadParameter("there is no function to check")

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ... import numeric
-from ...core import BadParameter, Estimator, NotEnoughData, NotExact, Regenerative, parse, parse_number
+from ...core import Auto, BadParameter, Estimator, NotEnoughData, NotExact, Regenerative, parse, parse_number
 from ...core.parameters import has_symbols, real
 from .calibration import UNDERFLOW, Printing
 from .probes import noise
@@ -19,7 +20,7 @@ from .replies import Array
 
 
 class Target:
-    """`scale` × `estimator`, under a square root if `is_root`. The scale may depend on n."""
+    """`scale` × `estimator`, under a square root if `is_root`. The scale may depend on n, m and b."""
 
     def __init__(self, estimator: Estimator | str, scale: Any = 1, is_root: bool = False) -> None:
         estimator = parse(estimator) if isinstance(estimator, str) else estimator
@@ -29,7 +30,7 @@ class Target:
             raise BadParameter("a function of the data alone needs Regenerative to have a start")
         self.estimator = estimator
         self.is_root = is_root
-        self._scale = parse_number(scale) if isinstance(scale, str) else scale
+        self._scale = parse_number(_spelled_out(scale)) if isinstance(scale, str) else scale
 
     def __str__(self) -> str:
         scale = "scale(n)" if callable(self._scale) else str(self._scale)
@@ -39,7 +40,9 @@ class Target:
     def scale(self, n: int) -> Any:
         scale: Any = self._scale
         if has_symbols(scale):
-            scale = scale.subs({letter: n for letter in scale.free_symbols if letter.name == "n"})
+            m = getattr(self.estimator, "m", None)
+            known = {"n": n} | ({"m": m, "b": n // m} if m else {})
+            scale = scale.subs({each: known[each.name] for each in scale.free_symbols if each.name in known})
         elif callable(scale):
             scale = scale(n)
         scale = real("scale", scale)
@@ -53,7 +56,8 @@ class Target:
         for index, row in enumerate(data):
             with contextlib.suppress(NotEnoughData):
                 values[index] = numeric.estimate(row, self.estimator).sigma2
-        return float(self.scale(data.shape[1])) * values
+        with np.errstate(over="ignore"):
+            return float(self.scale(data.shape[1])) * values
 
     def exact(self, series: Sequence[float]) -> Fraction | float:
         """The value that the function should return: a Fraction where it is rational."""
@@ -63,6 +67,7 @@ class Target:
         scale = self.scale(len(series))
         if (
             all(isinstance(y, int) for y in series)
+            and not isinstance(self.estimator, Auto)
             and len(series) <= 5000
             and isinstance(scale, int | Fraction)
         ):
@@ -76,6 +81,12 @@ class Target:
             return series
         starts = np.argsort(np.abs(series - np.median(series)))[: max(3, len(series) // 4)]
         return np.where(np.isin(np.arange(len(series)), starts), float(self.estimator.start or 0), series)
+
+
+def _spelled_out(scale: str) -> str:
+    """A formula as `identify` prints it, in the notation that `parse_number` reads."""
+    scale = re.sub(r"(?<=\d)π", "*pi", re.sub(r"\bbm\b", "(b*m)", scale))
+    return scale.translate(str.maketrans({"×": "*", "·": "*", "π": "pi"}))
 
 
 @dataclass(frozen=True)
@@ -108,7 +119,7 @@ class Judge:
             size = np.abs(expected) + self._usual * np.mean(data**2, axis=1) / 100 + UNDERFLOW
             gap = np.abs(found - expected)
             wrong = ~(gap <= self.rtol * size + self.rounding(values) + UNDERFLOW)
-            has_no_value = np.isnan(expected)
+            has_no_value = ~np.isfinite(expected)
             if self.target.is_root:  # a negative estimate has no root
                 has_no_value |= (expected <= self.rtol * size) & ~np.isfinite(values)
             return np.where(has_no_value, 0, np.nan_to_num(gap / size, nan=np.inf)), wrong & ~has_no_value

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .calibration import Unusable, answered, require_same, written
+from .calibration import Unusable, first_answers, require_same, written
 from .probes import noise
 from .replies import Array, Reply
 from .subject import Subject
@@ -18,13 +18,16 @@ ALL_DIGITS = 16
 LONG_RUNS = (10**5, 10**6)
 
 _SERIES = 2
+# A sound estimator may be negative, or clamped to 0, but not on so many series in a row.
+_CHANCES = 6
 
 
 @dataclass(frozen=True)
 class Trial:
     """`digits` is how many were kept, where that was measured. Only trials that count decide.
 
-    `ok` is None if the trial could not be run, or has no right answer.
+    `ok` is None if the trial could not be run, or has no right answer. `wrong` is the number that the
+    function gave, if that had too few digits.
     """
 
     name: str
@@ -32,6 +35,7 @@ class Trial:
     outcome: str = ""
     digits: float | None = None
     counts: bool = False
+    wrong: float | None = None
 
 
 class Trials:
@@ -39,7 +43,7 @@ class Trials:
 
     def __init__(self, subject: Subject, n: int) -> None:
         self._subject = subject
-        data, values = answered(subject, _correlated(2 * _SERIES, n), _SERIES)
+        data, values = first_answers(subject, _correlated(2 * _SERIES, n), _SERIES)
         self._data, self._values = data[:_SERIES], values[:_SERIES]
         again, doubled = subject.replies([self._data[0], 2 * self._data[0]])
         if subject.hang:
@@ -47,8 +51,14 @@ class Trials:
         require_same(Reply(self._values[0]), again)
         if not self._values.all():
             raise Unusable(f"The function returns 0 on ordinary data of length {n}. Is n too small for it?")
+        if np.ptp(values) == 0:
+            raise Unusable(f"The function returns {values[0]:.12g} whatever the data of length {n}.")
         # Two values that are printed alike agree only as far as they are printed.
-        self._most = float(min(ALL_DIGITS, max(DIGITS_NEEDED, *(digits for digits, _ in written(values)))))
+        self._most = float(min(ALL_DIGITS, max(digits for digits, _ in written(values))))
+        if self._most < DIGITS_NEEDED:
+            raise Unusable(
+                f"The function's values are rounded to {self._most:g} digits, too few to keep {DIGITS_NEEDED}."
+            )
         growth = doubled.value / self._values[0]
         # 2 for a variance, 1 for a standard error, 0 for a correlation time.
         self._degree = round(math.log2(growth)) if 0 < growth < math.inf else 2
@@ -83,6 +93,16 @@ class Trials:
                 continue
             if time.perf_counter() - started > self._subject.timeout / 20:
                 obstacle = "the function is too slow"
+            # An integer such as n² that overflows gives a wrong value that agrees with itself.
+            if first.value <= 0 < self._values.min():
+                others = _correlated(_CHANCES + 1, n)[1:, None]
+                positive = (
+                    (other, reply) for other in others for reply in self._ask(other) if reply.value > 0
+                )
+                if (found := next(positive, None)) is None:
+                    yield Trial(name, False, f"{first}, though shorter runs give positive values", 0.0, True)
+                    continue
+                data, first = found
             replies = self._ask(3 * data) if first.is_finite else [first]
             yield self._measured(name, replies, [first.value * 3.0**self._degree])
             yield self._offset(f"{name}, add 1e3", data, 1e3)
@@ -130,13 +150,16 @@ class Trials:
     def _measured(
         self, name: str, replies: Sequence[Reply], right: Iterable[float], counts: bool = True
     ) -> Trial:
-        reply, value = min(zip(replies, map(float, right), strict=True), key=lambda pair: _kept(*pair))
-        digits = min(_kept(reply, value), self._most)
+        # A value that happens to be near 0 is a difference of terms of the usual size, with their rounding.
+        values = list(map(float, right))
+        usual = max(map(abs, values))
+        reply, value = min(zip(replies, values, strict=True), key=lambda pair: _kept(*pair, usual))
+        digits = min(_kept(reply, value, usual), self._most)
         if digits >= DIGITS_NEEDED:
             return Trial(name, True, "", digits, counts)
-        return Trial(
-            name, False, f"{reply}, not {value:.12g}" if reply.is_finite else str(reply), digits, counts
-        )
+        if reply.is_finite:
+            return Trial(name, False, f"{reply}, not {value:.12g}", digits, counts, reply.value)
+        return Trial(name, False, str(reply), digits, counts)
 
     def _ask(self, series: Iterable[Array]) -> list[Reply]:
         self._subject.hang = None  # each trial has its own chance
@@ -153,8 +176,8 @@ def _refusal(reply: Reply) -> bool | None:
     return False if reply.timed_out else None
 
 
-def _kept(reply: Reply, right: float) -> float:
-    if not (reply.is_finite and math.isfinite(right) and right):
+def _kept(reply: Reply, right: float, usual: float) -> float:
+    if not (reply.is_finite and reply.value and math.isfinite(right) and 0 < usual < math.inf):
         return 0.0
-    error = abs(reply.value / right - 1)
+    error = abs(reply.value - right) / usual
     return max(0.0, -math.log10(error)) if error else math.inf

@@ -1,5 +1,6 @@
 """The report of `check`."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -67,6 +68,8 @@ class Verdict(Pictured):
             right = f"{float(example.expected):.12g}"
             if isinstance(example.expected, Fraction) and example.expected.denominator != 1:
                 right = f"{example.expected} = {right}"
+            elif math.isnan(example.expected):
+                right = "none: the estimate is negative, and has no root"
             yield Table(["failing input", data], [["right value", right], ["the function", example.outcome]])
         yield from self.notes
 

@@ -58,6 +58,10 @@ def notes(match: Match) -> list[str]:
         said.append(
             f"m = {lead.size} means lags up to {lead.size - 1}, which some packages call the bandwidth."
         )
+    if 2 * lead.batches(match.n)[0] > match.n:
+        said.append(
+            "m is more than half of n. A larger m, cut short by the data, can look the same: raise n."
+        )
     if match.changes:
         listed = "; ".join(f"{parameters(form)} at n = {n}" for n, form in match.changes.items())
         said.append(f"The parameters change with n: {listed}.")

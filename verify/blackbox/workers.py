@@ -17,7 +17,6 @@ from .replies import Array, Function, Reply, call, timed_out
 CAN_FORK = sys.platform == "linux"
 
 _GRACE = 5.0
-_FORK_HINT = " (if it relies on threads or on a GPU, which a forked process lacks, pass isolate=False)"
 
 
 class ForkedWorker:
@@ -25,7 +24,6 @@ class ForkedWorker:
 
     def __init__(self, function: Function, timeout: float) -> None:
         self._timeout = timeout
-        self._hint = _FORK_HINT
         self._pipe, far_end = multiprocessing.Pipe()
         with warnings.catch_warnings(action="ignore"):  # about threads: a deadlock ends at the time limit
             self._pid = os.fork()
@@ -38,13 +36,11 @@ class ForkedWorker:
         try:
             self._pipe.send(series)
             if self._pipe.poll(self._timeout):
-                reply = self._pipe.recv()
-                self._hint = ""
-                return reply
+                return self._pipe.recv()
         except (EOFError, OSError):
-            return Reply(failure=f"crashed its process ({self.close()}){self._hint}")
+            return Reply(failure=f"crashed its process ({self.close()})")
         self.close()
-        return timed_out(self._timeout, self._hint)
+        return timed_out(self._timeout)
 
     def close(self) -> str:
         """Stop the process and all that it started, and say how it ended."""

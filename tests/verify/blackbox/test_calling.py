@@ -33,7 +33,17 @@ def counting():
     return lambda y: variance(y) * next(calls)
 
 
+class Unprintable(Exception):
+    def __str__(self):
+        raise TypeError
+
+
+def unprintable(y):
+    raise Unprintable
+
+
 UNUSABLE = {
+    "raised Unprintable": unprintable,
     "raised ZeroDivisionError": lambda y: 1 / 0,
     "raised SystemExit": lambda y: sys.exit(3),
     "returned NaN": lambda y: np.nan,
@@ -57,6 +67,21 @@ def test_misbehaviour_is_a_report(words, isolate):
     assert found.estimator is None and not found.is_quadratic and not verdict.ok and not stressed.ok
     for report in (found, verdict, stressed):
         assert words in str(report) and "<p" in report._repr_html_()
+
+
+def test_the_callers_floating_point_traps_do_not_fire():
+    with np.errstate(all="raise"):
+        assert verify.identify(lambda y: 1e-250 * (y[0] - y[2]) ** 2, n=5).is_quadratic
+        assert np.geterr()["under"] == "raise"
+
+
+def test_one_odd_answer_is_not_blamed_on_the_data():
+    def once():
+        calls = itertools.count()
+        return lambda y: variance(y) * (2 if np.abs(y).max() > 1e11 and next(calls) == 0 else 1)
+
+    assert "at random" in verify.identify(once(), n=6).problem
+    assert "at random" in verify.check(once(), SampleVariance(), n=6).diagnosis
 
 
 @pytest.mark.parametrize("wrap", [np.atleast_2d, lambda v: [v], Fraction, Decimal, complex, np.longdouble])

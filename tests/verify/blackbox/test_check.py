@@ -1,5 +1,6 @@
 import json
 import math
+import time
 from fractions import Fraction
 from functools import cache
 
@@ -130,7 +131,7 @@ def test_single_precision_passes_only_when_allowed(by_hand):
         {"estimator": "OBM(m)"},
         {"estimator": "AR1(0.5)"},
         {"scale": 0},
-        {"scale": "1/m"},
+        {"scale": "1/m", "estimator": SampleVariance()},
         {"rtol": 1},
         {"n": []},
         {"n": 10**9},
@@ -158,3 +159,57 @@ def test_rounding_is_not_drawn_as_a_difference():
     assert axes[2].get_title() == "no difference"
     with pytest.raises(core.BadParameter):
         comparison(axes, np.eye(3), np.eye(4))
+
+
+def test_the_default_lengths_reach_past_a_buffer(by_hand):
+    verdict = verify.check(lambda y: by_hand.obm(y[-1024:]), OBM(4))
+    assert not verdict.ok and verdict.lengths[-1] > 1024
+    assert verify.check(by_hand.obm, OBM(4)).lengths == verdict.lengths
+
+
+def test_slow_code_is_not_failed_for_the_long_length(by_hand):
+    verdict = verify.check(lambda y: by_hand.obm(y) if len(y) < 100 else time.sleep(60), OBM(4), timeout=1)
+    assert verdict.ok and max(verdict.lengths) < 100 and "is not checked" in str(verdict)
+
+
+def test_chunks_are_joined_or_the_report_says_not():
+    last_chunk = verify.streaming(list, "append", lambda parts: np.var(parts[-1], ddof=1), chunk=7000)
+    assert not verify.check(last_chunk, SampleVariance()).ok
+    assert "longer than one chunk" in str(verify.check(last_chunk, SampleVariance(), n=6))
+
+
+@pytest.mark.parametrize(
+    "factor", [lambda n: 1 / (n // 4 * 4), lambda n: 1 / (2 * math.pi * n), lambda n: 1e290]
+)
+def test_the_scale_that_identify_prints_passes(by_hand, factor):
+    def function(y):
+        return by_hand.nbm(y) * factor(len(y))
+
+    assert verify.check(function, NBM(4), n=[9, 14], scale=verify.identify(function, n=9).scale_formula).ok
+
+
+def test_a_scale_that_was_given_is_not_suggested_again(by_hand):
+    verdict = verify.check(lambda y: by_hand.obm(y) / len(y) ** 2, OBM(4), n=9, scale="1/n")
+    assert "1/n = 1/9 times" in verdict.diagnosis and "pass it" not in verdict.diagnosis
+
+
+def test_rounded_weights_are_a_near_miss(by_hand):
+    verdict = verify.check(lambda y: by_hand.spectral(y, 3, lambda t: round(1 - t, 7)), Spectral(3), n=9)
+    assert not verdict.ok and "may be rounded" in verdict.diagnosis
+
+
+def test_sums_in_any_order_may_differ_within_the_tolerance():
+    def shuffled(y):
+        return np.var(np.random.default_rng().permutation(y).astype("f4"), ddof=1)
+
+    assert verify.check(shuffled, SampleVariance(), n=101, rtol=1e-4).ok
+
+
+def test_a_refusal_is_shown_on_whole_numbers():
+    verdict = verify.check(lambda y: 4 * y.reshape(-1, 4).mean(axis=1).var(ddof=1), NBM(4))
+    assert "It does answer at n = 24" in verdict.diagnosis
+    assert all(isinstance(y, int) for y in verdict.counterexample.data)
+
+
+def test_a_search_of_some_sizes_does_not_deny_a_name(by_hand):
+    assert "at the batch sizes tried" in verify.check(lambda y: by_hand.obm(y, 23), OBM(4), n=201).diagnosis

@@ -66,6 +66,7 @@ def test_text_is_split_but_never_given_to_a_shell(tmp_path, monkeypatch):
     [
         ("import sys; sys.exit('no luck')", "status 1: no luck"),
         ("print('se = 3')", "printed 'se = 3'"),
+        ("print('no file'); raise SystemExit(2)", "status 2: no file"),
         ("pass", "printed nothing"),
         ("print(1, 2)", "not one number"),
         ("while True: print('x' * 2**20)", "more than the limit"),
@@ -89,3 +90,13 @@ def test_a_program_that_hangs():
 def test_a_bad_command_line(line):
     with pytest.raises(BadParameter):
         verify.command(line)
+
+
+def test_a_threshold_is_not_taken_for_rounding():
+    verdict = verify.check(verify.command(many("(s < 1e-5 ? 0 : s / (n - 1))", "%g")), SampleVariance(), n=9)
+    assert "right on some data" in verdict.diagnosis and verdict.counterexample.got == 0
+
+
+def test_fixed_places_pass_with_a_note():
+    verdict = verify.check(verify.command(many(style="%f")), SampleVariance(), n=9)
+    assert verdict.ok and "fixed number of places" in str(verdict)

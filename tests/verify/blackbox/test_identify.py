@@ -55,6 +55,18 @@ NAMED = {
     "fixed 23": (lambda h, y: h.obm(y) / 23, OBM(4), Fraction(1, 23), "1/23"),
     "indefinite": (lambda h, y: h.indefinite(y), Spectral(4, QUADRATIC), 1, "1"),
     "lugsail": (lambda h, y: 2 * h.obm(y, 6) - h.obm(y, 2), Combination({OBM(6): 2, OBM(2): -1}), 1, "1"),
+    "flat top": (
+        lambda h, y: 2 * h.spectral(y, 6) - h.spectral(y, 2),
+        Combination({Spectral(6): 2, Spectral(2): -1}),
+        1,
+        "1",
+    ),
+    "1.96 squared": (
+        lambda h, y: 1.96**2 * h.nbm(y) / len(y),
+        NBM(4),
+        Fraction(38416, 230000),
+        "3.8416 × 1/n",
+    ),
     "float32": (lambda h, y: h.obm(y.astype("f4")) / len(y), OBM(4), Fraction(1, 23), "1/n"),
     "six places": (lambda h, y: round(h.obm(y), 6), OBM(4), 1, "1"),
     "six digits": (lambda h, y: float(f"{h.nbm(y) / (len(y) - 1):g}"), NBM(4), Fraction(1, 22), "1/(n − 1)"),
@@ -203,3 +215,49 @@ def test_bad_arguments():
             verify.identify(np.var, **arguments)
     with pytest.raises(core.BadParameter, match=r"verify\.command"):
         verify.identify("Rscript se.R")
+
+
+def test_a_lugsail_whose_terms_are_no_tavc_estimators(by_hand):
+    def lugsail(y):
+        return 2 * by_hand.nbm(y, 6, y.mean()) - by_hand.nbm(y, 2, y.mean())
+
+    found = verify.identify(lugsail, n=15)
+    assert "2 × (m = 6) − 1 × (m = 2)" in found.description and "change with n" not in str(found)
+    y = np.random.default_rng(0).standard_normal(15)
+    assert found.scale == 1 and y @ symbolic.float_form(found.estimator, 15) @ y == pytest.approx(lugsail(y))
+
+
+def test_a_slip_is_not_called_a_combination(by_hand):
+    found = verify.identify(lambda y: by_hand.obm(y) + 1e-7 * np.var(y), n=10)
+    assert (found.estimator, found.nearest) == (None, OBM(4))
+
+
+def test_a_difference_that_only_special_data_show_is_still_quadratic(by_hand):
+    found = verify.identify(lambda y: by_hand.obm(y) + 6e-11 * y.mean() ** 2, n=14)
+    assert (found.is_quadratic, found.estimator, found.nearest) == (True, None, OBM(4))
+
+
+def test_the_square_of_the_mean_is_no_spectral_estimator():
+    assert "no name" in verify.identify(lambda y: y.mean() ** 2, n=8).description
+
+
+def test_a_window_that_the_data_cut_short_asks_for_more():
+    def wide(y):
+        z = y - y.mean()
+        return (z @ z + 2 * sum((1 - q / 100) * (z[q:] @ z[:-q]) for q in range(1, 100))) / len(y)
+
+    assert "raise n" in str(verify.identify(wide, n=8))
+
+
+def test_a_refused_length_points_to_another():
+    found = verify.identify(lambda y: y.reshape(-1, 7).mean(axis=1).var())
+    assert found.problem.endswith("It does answer at n = 840.")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "function", [lambda y: 1e-200 * y.std(), lambda y: 1e200 * y.std(), lambda y: round(1e-9 * y.var(), 6)]
+)
+def test_values_out_of_reach_get_no_finding(function):
+    found = verify.identify(function, n=8)
+    assert found.problem and found.is_quadratic is None

@@ -3,8 +3,8 @@ import json
 import numpy as np
 import pytest
 
-from tavc import verify
-from tavc.core import OBM, SampleVariance
+from tavc import numeric, verify
+from tavc.core import OBM, Regenerative, SampleVariance
 from tavc.verify.blackbox import checks
 
 
@@ -67,6 +67,26 @@ def test_a_hang_on_one_trial_costs_only_that_trial():
     assert "timed out" in report["one NaN"].outcome and "not measured" in report["100,000 values"].outcome
 
 
+def test_digits_that_are_not_there_are_not_kept():
+    assert "whatever the data" in verify.stress(lambda y: 1.0).problem
+    assert "2 digits" in verify.stress(lambda y: float(f"{np.var(y):.2g}")).problem
+
+
+def test_a_sound_function_passes_with_two_batches_of_any_size(by_hand):
+    for m in range(2, 60):  # some estimates are near 0 by chance
+        assert verify.stress(lambda y, m=m: by_hand.nbm(y, m), n=2 * m, long_runs=[]).ok
+
+
+def test_an_integer_that_overflows_on_a_long_run_fails():
+    report = verify.stress(lambda y: np.var(y) * len(y) / np.int32(len(y)) ** 2, long_runs=50_000)
+    assert failed(report) == {"50,000 values"}
+
+
+def test_a_refusal_is_not_blamed_on_the_centring():
+    report = verify.stress(lambda y: np.var(y) if y.max() < 100 else None, long_runs=[])
+    assert not report.ok and not report.notes
+
+
 def test_a_function_that_never_answers_does_not_pass():
     for function in (lambda y: 1 / 0, lambda y: 0.0, lambda y: np.random.default_rng().random()):
         report = verify.stress(function)
@@ -107,3 +127,10 @@ def test_functions_may_bring_their_own_estimators():
     names = [case.id for case in mark.args[1]]
     assert "var-equals_estimator" in names and "std-equals_estimator" not in names
     assert len(names) == 2 * len(BROKEN) - 1
+
+
+@verify.parametrize_with_checks(
+    lambda y: numeric.estimate(y, Regenerative()).sigma2, Regenerative(), n=[30, 41]
+)
+def test_a_regenerative_estimator_gets_the_checks_that_apply(function, check):
+    check(function)
