@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy
@@ -51,7 +51,8 @@ def formula(claimed: Any, derived: Any, where: Any = None) -> Outcome:
     - A float means its decimal text, so 0.1 is 1/10, and 0.333333 is not 1/3.
     - Symbols of one name are one symbol, with the assumptions of each. A symbol that is compared by size is
       real, and one that ends a sum is an integer. The outcome states the domain that it used.
-    - A sum that runs backward is negative, as in SymPy.
+    - A sum that runs backward is negative, as in SymPy, and an empty sum is 0.
+    - An index that is declared positive may not start below 0, since SymPy has by then made |k| into k.
 
     >>> m = sympy.Symbol("m", integer=True, positive=True)
     >>> formula(1 - 1 / m**2, (m - 1) * (m + 1) / m**2)
@@ -68,11 +69,9 @@ def formula(claimed: Any, derived: Any, where: Any = None) -> Outcome:
     if shapes[0] != shapes[1]:
         first, second = (f"a {s[0]}×{s[1]} matrix" if s else "a scalar" for s in shapes)
         return Outcome("refuted", f"It is {first}, where the true value is {second}.", {})
-    if not left.is_Matrix:
-        return _decide(pose(sympy.Eq, left, right, domain))
-    if 0 in left.shape:
+    if 0 in shapes[0]:
         raise BadParameter("the matrices have no entries to compare")
-    return _entry_by_entry(pose(sympy.Eq, left, right, domain))
+    return _answer(pose(sympy.Eq, left, right, domain))
 
 
 def always(statement: Any, where: Any = None) -> Outcome:
@@ -84,7 +83,12 @@ def always(statement: Any, where: Any = None) -> Outcome:
     if not isinstance(statement, Relational):
         raise BadParameter("the statement must be a SymPy relation, such as x >= 0")
     sides = (read("the statement", side) for side in statement.args)
-    return _decide(pose(statement.func, *sides, read_condition("where", where)))  # pyright: ignore[reportCallIssue]
+    return _answer(pose(statement.func, *sides, read_condition("where", where)))  # pyright: ignore[reportCallIssue]
+
+
+def _answer(problem: Problem) -> Outcome:
+    outcome = _entry_by_entry(problem) if problem.left.is_Matrix else _decide(problem)
+    return replace(outcome, text=outcome.text + problem.caveat)
 
 
 def _entry_by_entry(whole: Problem) -> Outcome:

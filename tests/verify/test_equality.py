@@ -32,6 +32,8 @@ from sympy import (
 from tavc import verify
 from tavc.core import BadParameter
 from tavc.verify.equality import always
+from tavc.verify.prover.balls import Unknown, is_zero
+from tavc.verify.prover.points import Point
 from tavc.verify.prover.problem import pose
 from tavc.verify.prover.proof import Proof
 
@@ -106,6 +108,12 @@ TRUE = {
         (1 + x) / (1 - x) - 2 * x * (1 - x**n) / (n * (1 - x) ** 2),
     ),
     "renamed index": (Sum(f(i), (i, 1, n)), Sum(f(j), (j, 1, n))),
+    "empty sum at a pole": (Sum(1 / (n - 1), (k, 2, n)), Min(1, n - 1)),
+    "divisor in a sum": (Sum(Y[k] / (n - 1), (k, 1, n - 1)), Sum(Y[k], (k, 1, n - 1)) / (n - 1)),
+    "a million terms": (Sum(Min(i, j), (i, 1, 1000), (j, 1, 1000)), 1000 * 1001 * 2001 // 6),
+    "delta with a range": (KroneckerDelta(i, j, (1, 2)), Piecewise((1, Eq(i, j) & (i <= 2)), (0, True))),
+    "arrays of one name": (Sum(sympy.IndexedBase("Y")[k], (k, 1, n)), Sum(Y[k], (k, 1, n))),
+    "functions of one name": (sympy.Function("f", real=True)(x), f(x)),
     "integral": (sympy.Integral(6 * x * (1 - x), (x, 0, 1)), 1),
     "derivative": (sympy.Derivative(1 / u, u), -1 / u**2),
     "matrix": (Matrix([[m, 1], [1, m]]) ** 2, [[m**2 + 1, 2 * m], [2 * m, m**2 + 1]]),
@@ -143,6 +151,13 @@ FALSE = {
     "long sum": (Sum(Min(k, 300), (k, 1, n)), n * (n + 1) / 2),
     "geometric at 1": (GEOMETRIC, Piecewise((n, Eq(x, 1)), ((1 - x ** (n + 1)) / (1 - x), True))),
     "zero to the zero": (Piecewise((0, Eq(x, 0)), (x ** (n - 1), True)), x ** (n - 1)),
+    "empty sum at a pole": (Sum(1 / (3 * n - 1002), (k, 1003, 3 * n)), 1),
+    "pole in a case that is never met": (
+        Sum(Piecewise((1 / (3 * m - 1002), k > b), (1, True)), (k, b + 1, b + n - 1)),
+        Piecewise((KroneckerDelta(3 * m, 1002), Eq(n, 1)), ((n - 1) / (3 * m - 1002), True)),
+    ),
+    "delta with a range": (KroneckerDelta(i, j, (1, 10**40)), KroneckerDelta(i, j)),
+    "binomial below 0": (sympy.binomial(500 - m, 498 - m), (500 - m) * (499 - m) / 2),
     "matrix": (Matrix([[1, m], [m, 1]]), Matrix([[1, m], [m**2, 1]])),
 }
 
@@ -256,6 +271,24 @@ def test_namesakes_are_one_symbol():
     assert not verify.formula(Sum(plain * m, (m, 1, n)), Sum(m**2, (m, 1, n)) + 0 * m).ok
     with pytest.raises(BadParameter, match="contradict"):
         verify.formula(sympy.Symbol("m", negative=True), m)
+
+
+def test_an_index_that_leaves_its_sign_is_refused_or_doubted():
+    # SymPy has made |i| into i, and the sum into one that is 0.
+    with pytest.raises(BadParameter, match="index i is declared positive but starts at -n"):
+        verify.formula(Sum(Abs(i), (i, -n, n)), 0)
+    with pytest.raises(BadParameter, match="index u"):
+        verify.formula(sympy.Integral(Abs(u), (u, -1, 1)), 0)
+    assert "starts at 0" in verify.formula(Sum(Max(i, 1), (i, 0, n)), n * (n + 1) / 2).text
+    assert "starts at" not in verify.formula(Sum(k, (k, 0, n)), Sum(i, (i, 1, n))).text
+
+
+def test_costly_values_count_as_work():
+    point = Point({n: sympy.S(401)}, choose=None)
+    with pytest.raises(Unknown):
+        point.value(Sum(k * pi**k, (k, 1, 2 * n)))
+    with pytest.raises(Unknown):
+        is_zero((pi + 1) ** 400 * (pi - 1) ** 400 - (pi**2 - 1) ** 400)
 
 
 def test_unknown_functions_get_values():

@@ -12,6 +12,7 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 from .branches import branches
 
 MAX_DEGREE = 2_000
+MAX_FACTORS = 100
 MAX_TRIAL_DIVISOR = 10_000
 MAX_PRODUCT_TERMS = 2 * 10**7
 MAX_EXPANDED_OPERATIONS = 1_500
@@ -33,13 +34,28 @@ def vanishes(expression: Any) -> bool:
         terms = numerator.to_dict().items()
         rest = sympy.Add(*(int(c) * sympy.Mul(*map(pow, kernels, map(int, powers))) for powers, c in terms))
         rest = rest.rewrite([TrigonometricFunction, HyperbolicFunction], sympy.exp)
-        rest = sympy.expand_func(rest.replace(sympy.factorial, lambda x: sympy.gamma(x + 1)))
+        rest = rest.replace(sympy.factorial, lambda x: sympy.gamma(x + 1)).replace(_unfolds, _unfolded)
         if sympy.count_ops(rest) > MAX_EXPANDED_OPERATIONS:
             return False
         rest = sympy.expand(rest).replace(sympy.log, _split_logarithm)
         return _cancels_on_the_circle(sympy.expand(rest.as_numer_denom()[0]))
     except _TooBig:
         return False
+
+
+def _unfolds(node: Any) -> bool:
+    """SymPy would also unfold binomial(n, n − 2), by a symmetry that is false for n < 0."""
+    if node.func is sympy.binomial:
+        return bool(node.args[1].is_Integer and node.args[1] <= MAX_FACTORS)
+    shifts = node.func in (sympy.gamma, sympy.harmonic) and len(node.args) == 1
+    return shifts and bool(abs(node.args[0].as_coeff_Add()[0]) <= MAX_FACTORS)
+
+
+def _unfolded(node: Any) -> Any:
+    if node.func is sympy.binomial:
+        top, count = node.args
+        return sympy.Mul(*((top - step) / (step + 1) for step in range(count))) if count >= 0 else node
+    return sympy.expand_func(node, deep=False)
 
 
 def _split_logarithm(argument: Any) -> Any:

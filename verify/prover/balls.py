@@ -1,5 +1,6 @@
 """Rigorous facts about a constant, from ball arithmetic: the true value always lies in the ball."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,6 +8,7 @@ import flint
 import sympy
 
 PRECISIONS = (128, 1024, 16384)
+MAX_EXPANDED_TERMS = 300
 
 _EVERYWHERE = (
     "exp",
@@ -38,11 +40,23 @@ class Unknown(Exception):
 def is_zero(constant: Any) -> bool:
     if constant.is_Rational:
         return constant == 0
-    if any(not ball.contains(0) for ball in _balls(constant)):
-        return False
-    if sympy.expand(constant) == 0:
-        return True
+    for bits in PRECISIONS:
+        if (ball := enclosure(constant, {}, bits)).is_finite() and not ball.contains(0):
+            return False
+        if bits == PRECISIONS[0] and _terms(constant) <= MAX_EXPANDED_TERMS and sympy.expand(constant) == 0:
+            return True
     raise Unknown
+
+
+def _terms(constant: Any) -> int:
+    """About how many terms `sympy.expand` would make, up to just past the limit."""
+    parts = [_terms(argument) for argument in constant.args]
+    if constant.is_Pow and constant.exp.is_Rational and parts[0] > 1:
+        power = min(math.ceil(abs(constant.exp)), MAX_EXPANDED_TERMS)
+        count = math.comb(power + parts[0] - 1, power)
+    else:
+        count = sum(parts) if constant.is_Add else math.prod(parts)
+    return min(count, MAX_EXPANDED_TERMS + 1)
 
 
 def sign(constant: Any) -> int:

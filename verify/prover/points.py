@@ -14,12 +14,16 @@ from . import balls, sums
 from .balls import Undefined, Unknown
 from .branches import branches, with_floor
 
+# Work is counted in steps, so that a verdict does not depend on the machine's speed.
 MAX_STEPS = 20_000
+BITS_PER_STEP = 200
+IRRATIONAL_STEPS = 8
 MAX_BITS = 200_000
 MAX_ARGUMENT = 2_000  # of functions, such as factorial, that SymPy would work out in full
 
 _NOT_NUMBERS = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
 _CHEAP = (sympy.exp, sympy.log, TrigonometricFunction, HyperbolicFunction)
+_ENTIRE = (sympy.exp, sympy.sin, sympy.cos)
 _SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 
 
@@ -54,8 +58,12 @@ class Point:
         if self.steps > MAX_STEPS:
             raise Unknown
         result = self._value(expression)
-        if not result.is_Rational and result.has(*_NOT_NUMBERS):
+        if result.is_Rational:
+            self.steps += (result.p.bit_length() + result.q.bit_length()) // BITS_PER_STEP
+        elif result.has(*_NOT_NUMBERS):
             raise Undefined
+        elif not expression.is_Atom:
+            self.steps += IRRATIONAL_STEPS * (1 + len(result.args))
         return result
 
     def _connect(self, parts: Any, deciding: bool) -> bool:
@@ -155,7 +163,8 @@ def _apply(expression: Any, arguments: list[Any]) -> Any:
         if not is_cheap and any(abs(number) > MAX_ARGUMENT for number in rationals):
             raise Unknown
     result = expression.func(*arguments)
-    if expression.is_Function and not result.is_Rational and not result.has(*_NOT_NUMBERS):
+    may_hide_pole = expression.is_Function and not isinstance(expression, _ENTIRE)
+    if may_hide_pole and not result.is_Rational and not result.has(*_NOT_NUMBERS):
         balls.is_zero(result)  # Unknown at a hidden pole, which a factor of 0 would otherwise wipe out
     return result
 

@@ -16,15 +16,15 @@ _TOTAL = (
 
 def is_total(problem: Problem) -> bool:
     """True only if that is proved."""
-    dangers = sympy.Or(*_dangers(problem.left), *_dangers(problem.right))
-    if dangers in (sympy.true, sympy.false):
-        return not dangers
+    danger = sympy.Or(*dangers(problem.left), *dangers(problem.right))
+    if danger in (sympy.true, sympy.false):
+        return not danger
     from .solver import Solver
 
-    return Solver().solve([problem.where, dangers]) is None
+    return Solver().solve([problem.where, danger]) is None
 
 
-def _dangers(node: Any) -> Iterator[Any]:
+def dangers(node: Any) -> Iterator[Any]:
     """Conditions, of which one is true wherever the expression has no value."""
     parts = node.args
     if node.is_Pow or node.func is sympy.Mod:
@@ -39,7 +39,7 @@ def _dangers(node: Any) -> Iterator[Any]:
     elif isinstance(node, sympy.Sum):
         # What the domain says of a symbol is not true of an index with its name.
         ends = [end for _, *pair in node.limits for end in pair]
-        inner = sympy.Or(*(danger for part in (node.function, *ends) for danger in _dangers(part)))
+        inner = sympy.Or(*(danger for part in (node.function, *ends) for danger in dangers(part)))
         yield sympy.S(inner is not sympy.false or not all(end.is_integer for end in ends))
         parts = ()
     elif isinstance(node, sympy.Indexed):
@@ -48,4 +48,4 @@ def _dangers(node: Any) -> Iterator[Any]:
         yield sympy.S(not (node.is_Symbol or (node.is_Atom and node.is_finite)))
         parts = ()
     for part in parts:
-        yield from _dangers(part)
+        yield from dangers(part)

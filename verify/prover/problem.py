@@ -11,6 +11,7 @@ from typing import Any
 import mpmath
 import numpy as np
 import sympy
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from ...core import BadParameter
@@ -30,6 +31,7 @@ class Problem:
     right: Any
     where: Any
     originals: dict[Any, Any]
+    caveat: str = ""
 
     @property
     def symbols(self) -> list[Any]:
@@ -78,7 +80,7 @@ def read_condition(name: str, value: Any) -> Any:
 
 def pose(relation: Any, left: Any, right: Any, where: Any) -> Problem:
     """Give all symbols of one name the assumptions of each, and those that their uses imply."""
-    parts = sympy.Tuple(left, right, where)
+    parts = _with_joined_unknowns(sympy.Tuple(left, right, where).replace(sympy.KroneckerDelta, _delta))
     labels = {base.label for base in parts.atoms(sympy.IndexedBase)}
     namesakes = defaultdict(list)
     for symbol in parts.free_symbols - labels:
@@ -91,7 +93,42 @@ def pose(relation: Any, left: Any, right: Any, where: Any) -> Problem:
         originals |= dict.fromkeys(group, _joined(group, implied))
     renamed = {old: new for old, new in originals.items() if old != new}
     left, right, where = (_renamed(part, renamed) for part in parts)
-    return Problem(relation, left, right, where, originals)
+    strays = (index for index, low in _starts(parts, sympy.Sum, sympy.Product) if low.is_zero)
+    doubts = sorted({f" {_misdeclared(index, 0)}." for index in strays if index.is_positive})
+    return Problem(relation, left, right, where, originals, "".join(doubts))
+
+
+def _with_joined_unknowns(parts: Any) -> Any:
+    """Make one array of the arrays with one name, and likewise for unknown functions."""
+    arrays, functions = defaultdict(set), defaultdict(set)
+    for base in parts.atoms(sympy.IndexedBase):
+        arrays[base.label if base.label.is_Dummy else base.name].add(base)
+    for call in parts.atoms(AppliedUndef):
+        functions[call.name].add(call.func)
+    for name, group in arrays.items():
+        if len(group) > 1:
+            label = _joined([sympy.Symbol(str(name), **base.assumptions0) for base in group], [])
+            parts = parts.xreplace(dict.fromkeys(group, sympy.IndexedBase(label)))
+    for name, group in functions.items():
+        if len(group) > 1:
+            label = _joined([sympy.Symbol(name, **function.default_assumptions) for function in group], [])
+            for function in group:
+                parts = parts.replace(function, sympy.Function(label))
+    return parts
+
+
+def _starts(expression: Any, *kinds: Any) -> list[tuple[Any, Any]]:
+    """Each index of these sums, products or integrals, with its lower limit."""
+    return [limit[:2] for whole in expression.atoms(*kinds) for limit in whole.limits if len(limit) == 3]
+
+
+def _misdeclared(index: Any, low: Any) -> str:
+    """SymPy makes |k| into k on sight if k is declared positive, so the formula as written is lost."""
+    sign = "positive" if index.is_positive else "nonnegative"
+    return (
+        f"The index {index} is declared {sign} but starts at {low}, so SymPy may have simplified its term "
+        "wrongly: use an index that has no sign"
+    )
 
 
 def _scalar(name: str, value: Any) -> Any:
@@ -102,6 +139,9 @@ def _scalar(name: str, value: Any) -> Any:
     if isinstance(value, sympy.Expr):
         if not value.is_commutative or value.has(sympy.Order, sympy.AccumBounds, sympy.MatrixSymbol):
             raise BadParameter(f"{name} must stand for one number at each point, and {value} does not")
+        for index, low in _starts(value, sympy.Sum, sympy.Product, sympy.Integral):
+            if index.is_nonnegative and low.is_extended_nonpositive and not low.is_zero:
+                raise BadParameter(f"{name} cannot be trusted. {_misdeclared(index, low)}")
         return _without_floats(name, value).replace(_is_plain_calculus, lambda node: node.doit(deep=False))
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return sympy.Rational(int(value.numerator), int(value.denominator))
@@ -135,6 +175,15 @@ def _without_floats(name: str, expression: Any) -> Any:
         return text if sympy.Float(text, precision=number._prec) == number else sympy.Rational(number)
 
     return expression.xreplace({number: exact(number) for number in expression.atoms(sympy.Float)})
+
+
+def _delta(first: Any, second: Any, *ranges: Any) -> Any:
+    """A Kronecker delta with a range becomes cases, since SymPy forgets the range on a substitution."""
+    inside = [test for low, high in ranges for test in (low <= first, first <= high)]
+    if not inside:
+        return sympy.KroneckerDelta(first, second)
+    inside.append(sympy.Eq(first, second))
+    return sympy.Piecewise((1, sympy.And(*inside)), (0, True))
 
 
 def _ordered(parts: Any) -> set[Any]:

@@ -39,9 +39,9 @@ class Proof:
         self._cases_left -= 1
         if self._cases_left < 0 or len(self.hints) >= MAX_HINTS:
             return False
+        sides = sums.closed(sides)
         if any(side in (sympy.nan, sympy.zoo) for side in sides):
             return True  # the case is a pole, so nothing is claimed of it
-        sides = sums.closed(sides)
         difference = sides[0] - sides[1]
         if self._relation(0, 0) and vanishes(difference):
             return True

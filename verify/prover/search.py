@@ -16,6 +16,7 @@ from .proof import definitions
 
 MAX_LANDMARKS = 40
 MAX_STEPS = 60_000  # of evaluation, in each round of the search
+UNSETTLED_STEPS = 1_000  # for a point that took every precision
 
 _HALF = sympy.S.Half
 _SIMPLE = (1, 2, 3, 0, -1, _HALF, 4, -2, 5, -_HALF, 3 * _HALF, sympy.I, 7, -3, sympy.sqrt(2), sympy.pi)
@@ -138,6 +139,7 @@ class Search:
                 self.counterexample = Sighting(point.values, left, right)
         except Unknown:
             self.unsettled += 1
+            point.steps += UNSETTLED_STEPS
         except Undefined:
             pass
 

@@ -9,8 +9,11 @@ from sympy.core.relational import Relational
 
 from .algebra import vanishes
 from .branches import branches
+from .poles import dangers
 
+FEW_TERMS = 12
 MAX_TERMS = 2_000
+MAX_WRITTEN_NODES = 30_000
 MAX_DEGREE = 60
 
 
@@ -76,13 +79,32 @@ def _is_arithmetic(expression: Any) -> bool:
 
 def _written_out(kind: Any, term: Any, index: Any, low: Any, high: Any) -> Any:
     count = sympy.expand(high - low + 1)
-    if count.is_Integer and 0 <= count <= MAX_TERMS:
+    is_short = count.is_Integer and 0 <= count <= MAX_TERMS
+    is_sum = kind is sympy.Sum and not count.has(sympy.oo, -sympy.oo, sympy.nan)
+    total = None
+    if is_sum and not (is_short and count <= FEW_TERMS):
+        total = _within_reach(_piecewise_sum(term, index, low, high), term, index)
+    if total is None and is_short and count * len([*sympy.preorder_traversal(term)]) <= MAX_WRITTEN_NODES:
         combine = sympy.Add if kind is sympy.Sum else sympy.Mul
         return combine(*(term.xreplace({index: low + step}) for step in range(count)))
-    if kind is sympy.Sum and not count.has(sympy.oo, -sympy.oo, sympy.nan):
-        total = _piecewise_sum(term, index, low, high)
-        return _in_parts(term, index, low, high) if total is None else total
-    return kind(term, (index, low, high))
+    whole = kind(term, (index, low, high))
+    if not is_sum:
+        return whole
+    total = _in_parts(term, index, low, high) if total is None else total
+    # An empty sum is 0 even where its term has a pole, as is the sum of 1/(n − 1) over k = 2…n at n = 1.
+    has_pole = any(danger is not sympy.false and not danger.has(index) for danger in dangers(term))
+    if has_pole and total != whole and count.is_zero is not False:
+        return sympy.Piecewise((0, sympy.Eq(count, 0)), (total, True))
+    return total
+
+
+def _within_reach(total: Any, term: Any, index: Any) -> Any:
+    """A closed form has all the term's cases, also those that the sum never meets. Keep off their poles."""
+    cases = [piece for piece in term.atoms(sympy.Piecewise) if piece.has(index)]
+    danger = sympy.Or(*(found for piece in cases for value, _ in piece.args for found in dangers(value)))
+    if total is None or danger is sympy.true or danger.has(index):
+        return None
+    return total if danger is sympy.false else sympy.Piecewise((total, ~danger))
 
 
 def _in_parts(term: Any, index: Any, low: Any, high: Any) -> Any:
