@@ -5,6 +5,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from tavc import symbolic
+from tavc.core import BARTLETT
 from tavc.numeric import published
 from tavc.verify import papers
 from tavc.verify.papers.damerdji1997 import batch_means, rounding, spectral
@@ -64,6 +66,22 @@ def test_a_dearer_procedure_is_refuted(monkeypatch, change):
     right = published.obm_one_pass
     monkeypatch.setattr(published, "obm_one_pass", lambda values, m: right(change(values), m))
     assert judge("cost/obm-one-pass").verdict == "refuted"
+
+
+def test_the_fejer_kernel_belongs_to_bartletts_window_alone(monkeypatch):
+    monkeypatch.setitem(spectral.WINDOWS, BARTLETT, lambda q, m: 1 - abs(q) / (2 * m))
+    assert judge("fejer").verdict == "refuted"
+
+
+def test_a_batch_size_a_tenth_too_large_is_refuted(monkeypatch):
+    right = symbolic.bias_constant
+    monkeypatch.setattr(symbolic, "bias_constant", lambda family: right(family) * Fraction(115, 100))
+    assert judge("batch-size").verdict == "refuted"
+
+
+def test_only_what_fails_as_printed_is_called_corrected():
+    corrected = {claim.label for claim in papers.claims_of("damerdji1997") if claim.recorded == "corrected"}
+    assert corrected == {"cycle-length", "point-estimator", "regenerative-one-pass"}
 
 
 def test_a_correction_fails_if_nothing_needed_correcting(monkeypatch):

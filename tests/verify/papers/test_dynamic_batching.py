@@ -17,7 +17,7 @@ audit = functools.cache(verify.claims)
 
 EQUATIONS = {"yeh2000": range(1, 19), "chih2019": range(1, 11), "compact-dpbm": (1, 4, 5, 6, 7, 8)}
 CORRECTED = {
-    "yeh2000": {"eq11", "eq12", "result4.1", "sec5.2"},
+    "yeh2000": {"eq11", "eq12", "result4.1"},
     "chih2019": {"eq4"},
     "compact-dpbm": {"step2.2.2"},
 }
@@ -53,6 +53,7 @@ FAULTS = [
     ("yeh2000/eq16", limits, "bound", lambda true: lambda b: true(b + 1)),
     ("yeh2000/table1", algorithm, "TABLE_1", lambda true: {(3, 5): true[3, 4]}),
     ("yeh2000/fig11", study, "LAST_WIN", lambda true: dict.fromkeys(true, 80)),
+    ("yeh2000/sec5.2", study, "LAST_WIN", lambda true: dict.fromkeys(true, 18)),
     (
         "chih2019/eq1",
         _expansion,

@@ -1,5 +1,6 @@
 """§3–4: nonoverlapping and overlapping batch means."""
 
+import math
 from typing import Any
 
 import sympy
@@ -10,7 +11,7 @@ from ....numeric import published
 from ....numeric.published.overlapping import obm_step
 from ....symbolic import k, m, n
 from ...claim import claim
-from ...evidence import Evidence, cases, facts, identity, limited
+from ...evidence import Evidence, cases, identity, limited, within
 from .._procedures import X, computes
 from ._totals import total
 
@@ -114,19 +115,28 @@ def obm_one_pass() -> Evidence:
     return _is_obm(published.obm_one_pass)
 
 
-@claim("batch-size", "For NBM and OBM, the batch size of least mean squared error is c·n^(1/3).", "checked")
+@claim(
+    "batch-size", "For NBM and OBM, the batch size of least mean squared error is c·n^(1/3).", "reproduced"
+)
 def best_batch_size() -> Evidence:
     process = AR1(0.5)
     ratio = symbolic.weighted_autocovariance(process) / symbolic.tavc(process)
 
-    def row(family: Any, size: int) -> tuple[str, Any]:
+    def row(family: Any, size: int) -> tuple[str, float, float, float]:
         # c³ comes from minimising the leading terms: a squared bias in 1/m², and a variance in m/n.
         cube = 2 * (symbolic.bias_constant(family) * ratio) ** 2 / symbolic.variance_constant(family)
+        printed = float(cube * size) ** (1 / 3)
+        middle, step = round(printed), round(printed / 10)
         below, at, above = (
-            symbolic.mse(family(round(float(cube * size) ** (1 / 3) * part)), size, process, digits=12)
-            for part in (0.9, 1, 1.1)
+            float(symbolic.mse(family(middle + side * step), size, process, digits=12)) for side in (-1, 0, 1)
         )
-        return f"{family.__name__}, n = {size}", at < min(below, above)
+        curvature = below - 2 * at + above
+        lowest = middle + step * (below - above) / (2 * curvature) if curvature > 0 else math.inf
+        return f"{family.__name__}, n = {size}", printed, lowest, step / 2
 
     rows = (row(family, size) for family in (NBM, OBM) for size in (8_000, 64_000))
-    return facts("for AR1(0.5) and n = 8,000 and 64,000, the exact MSE is higher 10% to either side", rows)
+    return within(
+        "about 5%, against the lowest point of the parabola through the exact MSE there and 10% to either "
+        "side, for AR1(0.5) and n = 8,000 and 64,000",
+        rows,
+    )

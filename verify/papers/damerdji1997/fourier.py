@@ -1,12 +1,13 @@
 """§5.3: the periodogram. With z = exp(iλ), every function of λ here is a polynomial in z and 1/z."""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import sympy
 
-from ....core import PARZEN, Periodogram, Spectral
+from ....core import BARTLETT, PARZEN, Periodogram, Spectral
 from ....numeric import published
 from ....symbolic import m
 from ...claim import claim
@@ -17,7 +18,8 @@ from .spectral import WINDOWS, autocovariance, centred, frequency
 z = sympy.Symbol("z")
 
 
-def _periodogram(y: Sequence[Any]) -> Any:
+@cache
+def _periodogram(y: tuple[Any, ...]) -> Any:
     """|d(λ)|². The conjugate of z is 1/z."""
     transform = sympy.Add(*(value * z**-r for r, value in enumerate(centred(y), 1)))
     return sympy.expand(transform * transform.subs(z, 1 / z) / (2 * sympy.pi * len(y)))
@@ -25,25 +27,34 @@ def _periodogram(y: Sequence[Any]) -> Any:
 
 @claim("fejer", "The spectral window of Bartlett's lag window is (sin(mλ/2)/sin(λ/2))²/(2πm).")
 def fejer() -> Evidence:
-    # By definition 2πm·W is Σ(m − |q|)·cos(qλ) over |q| < m. That is 0 and 1 for m = 0 and 1, and in its
-    # second difference in m all terms cancel but q = ±m.
+    """By induction: 2πm·W is Σm·w(q)·cos(qλ), and both sides have the same start and second difference."""
+    q = sympy.Symbol("q", integer=True, nonnegative=True)
+
     def printed(size: Any) -> Any:
         return (sympy.sin(size * frequency / 2) / sympy.sin(frequency / 2)) ** 2
 
-    def in_powers(expression: Any) -> Any:
-        half, power = sympy.symbols("u v")  # exp(iλ/2) and its m-th power
-        expanded = sympy.expand(expression.rewrite(sympy.exp), multinomial=False)
-        return expanded.subs(sympy.exp(sympy.I * m * frequency / 2), power).subs(
-            sympy.exp(sympy.I * frequency / 2), half
-        )
+    def weight(size: Any) -> Any:
+        return sympy.Max(size - q, 0)
 
-    difference = printed(m + 1) - 2 * printed(m) + printed(m - 1)
+    def bend(function: Any) -> Any:
+        return function(m + 1) - 2 * function(m) + function(m - 1)
+
+    def in_powers(expression: Any) -> Any:
+        """The same, in u = exp(iλ/2) and v = uᵐ."""
+        u, v = sympy.symbols("u v")
+        expanded = sympy.expand(expression.rewrite(sympy.exp), multinomial=False)
+        half = sympy.I * frequency / 2
+        return expanded.subs(sympy.exp(m * half), v).subs(sympy.exp(half), u)
+
+    starts = [printed(0), printed(1), weight(0), weight(1)]
     return together(
-        identity(sympy.Matrix([printed(0), printed(1)]), sympy.Matrix([0, 1]), what="For m = 0 and 1"),
+        identity(m * WINDOWS[BARTLETT](q, m), m - q, what="The weights at ±q are m − q"),
+        identity(starts, [0, 1, 0, sympy.KroneckerDelta(q, 0)], what="For m = 0 and 1"),
+        identity(bend(weight), sympy.KroneckerDelta(q, m), what="The sum's second difference is 2cos(mλ)"),
         identity(
-            in_powers(difference),
+            in_powers(bend(printed)),
             in_powers(2 * sympy.cos(m * frequency)),
-            what="The second difference in m, with u = exp(iλ/2) and v = uᵐ",
+            what="So is the formula's, with u = exp(iλ/2) and v = uᵐ",
         ),
     )
 
@@ -58,7 +69,9 @@ def integral() -> Evidence:
         size, w = estimator.m, WINDOWS[estimator.window]
         window = sum(w(q, size) * z**q for q in range(1 - size, size)) / (2 * sympy.pi)
         # Over a period, each power of z integrates to 0, and the constant term to 2π times itself.
-        return (2 * sympy.pi) ** 2 * sympy.expand(_periodogram(y) * window).coeff(z, 0)
+        first, second = _periodogram(tuple(y)), sympy.expand(window)
+        constant = sum(first.coeff(z, -q) * second.coeff(z, q) for q in range(1 - size, size))
+        return sympy.expand((2 * sympy.pi) ** 2 * constant)
 
     sizes = [(Spectral(size, window), n) for window in WINDOWS for size, n in ((2, 3), (3, 4), (4, 4))]
     return computes("both windows, (m, n) = (2, 3), (3, 4), (4, 4)", printed, sizes)
@@ -69,7 +82,7 @@ def periodogram() -> Evidence:
     def row(n: int) -> tuple[str, Any, Any]:
         y = unknowns(n)
         transform = sum(autocovariance(centred(y), q) * z**q for q in range(1 - n, n)) / (2 * sympy.pi)
-        return f"n = {n}", _periodogram(y), sympy.expand(transform)
+        return f"n = {n}", _periodogram(tuple(y)), sympy.expand(transform)
 
     return cases("all data and all λ, n = 2…5", map(row, range(2, 6)))
 

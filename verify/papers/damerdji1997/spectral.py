@@ -10,7 +10,7 @@ from ....numeric import published
 from ....numeric.published.spectral import partial_sum_step
 from ....symbolic import k, m
 from ...claim import claim
-from ...evidence import Evidence, cases, identity, together
+from ...evidence import Evidence, cases, facts, identity, limited, together
 from .._procedures import computes, defined, expanded, unknowns
 from ._totals import total
 
@@ -63,7 +63,14 @@ def definition() -> Evidence:
         return sum(w(q, size) * autocovariance(z, q) for q in range(1 - size, size))
 
     sizes = [(Spectral(size, window), n) for window in WINDOWS for size in (1, 2, 4) for n in (4, 6)]
-    return computes("both windows, m = 1, 2, 4 and n = 4, 6", printed, sizes)
+    alternating = defined(Spectral(2, QUADRATIC), [1, -1] * 4)
+    return limited(
+        computes("both windows, m = 1, 2, 4 and n = 4, 6", printed, sizes),
+        "to be at least 0",
+        facts(
+            "one series", [(f"±1 in turn, with 1 − q²/m² and m = 2, giving {alternating}", alternating >= 0)]
+        ),
+    )
 
 
 def _is_windowed(kind: Any, procedure: Any) -> Evidence:

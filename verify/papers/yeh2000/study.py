@@ -13,7 +13,7 @@ from ....core import AR1, EAR1, NBM, PartialBatch, Process
 from ....core.parameters import symbol
 from ....symbolic import b, m, p
 from ...claim import claim
-from ...evidence import Evidence, cases, correction, facts, together
+from ...evidence import Evidence, cases, facts, limited, together
 from ...prover.balls import enclosure
 from .algorithm import TABLE_1
 
@@ -61,9 +61,10 @@ def _name(row: tuple[int, int]) -> str:
 
 @claim(
     "sec5.2",
-    "At n = 1153 and k = 2…80, PBM has a smaller MSE at w = 1 than at 0.5, 2, 10 or 50.",
-    "corrected",
-    note="The practical advice stands: w = 1 gains much at small k, and loses little at large k.",
+    "At n = 1153, PBM with w = 1 has the least MSE of the six estimators for small k, and nearly for large k.",
+    "checked",
+    note="Small means k ≤ 9 on AR(1), and k ≤ 18 on EAR(1). At every larger k, w = 2 does better, by little. "
+    "The section's first sentence, that w = 1 beats every other w, needs this limit.",
 )
 def best_weight() -> Evidence:
     tables = {process: _table(process, WEIGHTS) for process in LAST_WIN}
@@ -76,15 +77,12 @@ def best_weight() -> Evidence:
     def shown(errors: dict[Any, Any]) -> str:
         return f"where the MSE is {float(errors[1]):.5f} at w = 1 and {float(errors[2]):.5f} at w = 2"
 
-    return correction(
-        facts(
-            "every k", ((f"{at}, {shown(errors)}", _beats(errors, WEIGHTS[:-1])) for at, _, _, errors in rows)
-        ),
-        f"The weight w = 1 has the least MSE, of the five weights and TBM, for k = 2…{LAST_WIN[AR1(PHI)]} on "
-        f"AR(1) and for k = 2…{LAST_WIN[EAR1(PHI)]} on EAR(1). At every larger k, w = 2 does better.",
+    wins = " and ".join(f"k = 2…{last} on {process!r}" for process, last in LAST_WIN.items())
+    return limited(
         together(
             cases(
-                "whether w = 1 beats all five rivals, and whether it beats w = 2, in each row of Table 1",
+                f"w = 1 beats w = 0.5, 2, 10, 50 and TBM for {wins}, and loses to w = 2 in the other rows of "
+                "Table 1",
                 (
                     (at, [row[1] <= LAST_WIN[process]] * 2, [_beats(errors, WEIGHTS), _beats(errors, [2])])
                     for at, process, row, errors in rows
@@ -97,6 +95,10 @@ def best_weight() -> Evidence:
                     for at, _, _, errors in rows
                 ),
             ),
+        ),
+        "as a claim for every k",
+        facts(
+            "every k", ((f"{at}, {shown(errors)}", _beats(errors, WEIGHTS[:-1])) for at, _, _, errors in rows)
         ),
     )
 
