@@ -80,6 +80,11 @@ class Counted:
     def __neg__(self) -> "Counted":
         return Counted(-self.value)
 
+    def __pos__(self) -> "Counted":
+        return self
+
+    conjugate = __pos__  # NumPy's variance asks for it
+
     def __abs__(self) -> "Counted":
         return Counted(abs(self.value))
 
@@ -96,6 +101,7 @@ class Counted:
 def cost(procedure: Callable[..., Any], data: Iterable[Any], *arguments: Any, **keywords: Any) -> Cost:
     """Run `procedure(values, *arguments, **keywords)`, where `values` yields the data as counting numbers.
 
+    `values` is an iterator, so a procedure that makes a list of it pays for the storage.
     Flops and storage are those of Damerdji et al. (1997). Work on plain integers, such as loop indices, is
     not counted, nor is anything done after a conversion to float, as by the functions of `math`.
 

@@ -1,6 +1,7 @@
 import math
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 from tavc.core import BadParameter
@@ -41,3 +42,8 @@ def test_what_cannot_be_counted_is_refused():
         cost(math.fsum, range(5))
     with pytest.raises(BadParameter, match="whole powers"):
         cost(lambda values: next(values) ** 0.5, [4])
+
+
+def test_numpy_can_compute_with_counting_numbers():
+    counted = cost(lambda values: +np.var(np.array(list(values))), [1, 2, 6])
+    assert counted.value == pytest.approx(14 / 3)

@@ -10,6 +10,7 @@ import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -69,6 +70,21 @@ def test_standard_errors_are_those_of_chi_squared():
     assert row.mse.standard_error == pytest.approx(spread, rel=0.2)
     assert row.coverage.standard_error == pytest.approx(math.sqrt(covered * (1 - covered) / count), rel=0.04)
     assert abs(row.coverage.value - covered) < 4 * row.coverage.standard_error
+
+
+@pytest.mark.parametrize("power", [-400, 400])
+def test_standard_errors_scale_with_the_data(power):
+    scale = Fraction(2) ** power
+    plain, scaled = (
+        verify.experiment(NBM(2), IID(v), 10, 30, 1, exact=False)[np.int64(0)] for v in (1, scale)
+    )
+    for name in ("variance", "mse"):
+        assert getattr(scaled, name).standard_error == getattr(plain, name).standard_error * float(scale**2)
+
+
+def test_a_level_must_be_a_number():
+    with pytest.raises(core.BadParameter, match="level"):
+        verify.experiment(NBM(2), IID(), 10, level=symbolic.m / (symbolic.b + 1))
 
 
 def test_every_method_gets_the_same_series_even_after_one_that_writes_to_it():

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ...core import Process
 from ..display import Block, Report, Table, Toned
 from .rows import Figure, Row
@@ -40,7 +42,7 @@ class Experiment(Report):
         return len(self.rows)
 
     def __getitem__(self, key: int | str | Method) -> Row:
-        if isinstance(key, int):
+        if isinstance(key, int | np.integer):
             return self.rows[key]
         for row in self.rows:
             if key in (row.name, row.estimator):

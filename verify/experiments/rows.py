@@ -102,11 +102,18 @@ def _finite(value: Any) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
+def _scaled(values: np.ndarray) -> tuple[np.ndarray, float]:
+    """The values in a unit near the largest, so that no power underflows into a standard error of 0."""
+    unit = math.ldexp(0.5, math.frexp(abs(values).max())[1])
+    return values / unit, unit
+
+
 def _average(values: np.ndarray) -> tuple[float | None, float | None]:
     if len(values) == 0:
         return None, None
-    error = _finite(values.std(ddof=1) / math.sqrt(len(values))) if len(values) > 1 else None
-    return _finite(values.mean()), error
+    scaled, unit = _scaled(values)
+    error = _finite(scaled.std(ddof=1) / math.sqrt(len(values)) * unit) if len(values) > 1 else None
+    return _finite(scaled.mean() * unit), error
 
 
 def _variance(values: np.ndarray) -> tuple[float | None, float | None]:
@@ -114,8 +121,10 @@ def _variance(values: np.ndarray) -> tuple[float | None, float | None]:
     count = len(values)
     if count < 2:
         return None, None
-    variance, fourth = values.var(ddof=1), ((values - values.mean()) ** 4).mean()
-    return _finite(variance), _finite(np.sqrt((fourth - variance**2 * (count - 3) / (count - 1)) / count))
+    scaled, unit = _scaled(values)
+    variance, fourth = scaled.var(ddof=1), ((scaled - scaled.mean()) ** 4).mean()
+    error = np.sqrt((fourth - variance**2 * (count - 3) / (count - 1)) / count)
+    return _finite(variance * unit * unit), _finite(error * unit * unit)
 
 
 def _proportion(hits: np.ndarray) -> tuple[float | None, float | None]:

@@ -147,6 +147,6 @@ def _seed(seed: Any) -> int:
 
 def _level(level: Any) -> float:
     exact = real("level", level)
-    if not 0 < exact < 1:
+    if getattr(exact, "free_symbols", None) or not 0 < exact < 1:
         raise BadParameter(f"level must be between 0 and 1, such as 0.95, not {level!r}")
     return float(exact)
