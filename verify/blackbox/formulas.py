@@ -3,6 +3,7 @@
 They are quick enough to try every batch size. The tests hold them against the exact forms.
 """
 
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -66,8 +67,7 @@ def spectral(
 ) -> Array:
     """Weighted autocovariances. With `per_term`, that of lag q is divided by n − q and not by n."""
     n, lags = y.shape[1], np.arange(m)
-    length = n if circular else 1 << (n + m).bit_length()
-    products = np.fft.irfft(np.abs(np.fft.rfft(_centred(y, centre), length)) ** 2, length)[:, :m]
+    products = _lag_products(y.astype(float, copy=False).tobytes(), n, centre, circular)[:, :m]
     weights = np.where(lags, 2, 1) * _WINDOWS[window](lags / m)
     return products @ (weights / (n - lags if per_term else n))
 
@@ -85,6 +85,12 @@ def area(y: Array, m: int, weight: Polynomial | Cosine, overlapping: bool) -> Ar
 
 def cramer_von_mises(y: Array, m: int, weight: Polynomial | Cosine, overlapping: bool) -> Array:
     return np.mean(_bridges(y, m, overlapping) ** 2 @ _weights(weight, m), axis=1) / m**2
+
+
+@lru_cache(maxsize=2)  # every m is tried on the same data
+def _lag_products(rows: bytes, n: int, centre: Centre, circular: bool) -> Array:
+    y, length = np.frombuffer(rows).reshape(-1, n), n if circular else 1 << (2 * n).bit_length()
+    return np.fft.irfft(np.abs(np.fft.rfft(_centred(y, centre), length)) ** 2, length)[:, :n].copy()
 
 
 def _squares(y: Array) -> Array:
