@@ -14,6 +14,7 @@ from ..core import BadData
 from .arithmetic import Arithmetic, Array, Number, exact
 
 PIECE = 1 << 16
+MAX_EXPONENT = 100_000  # of a Decimal or an mpf, which is written out in full on its way in
 
 _PLAIN_TYPES = {float, int, bool, np.float64, np.float32, np.int64, np.int32, np.bool_}
 
@@ -35,9 +36,11 @@ def as_number(value: Any, arithmetic: Arithmetic, position: int = 0, before: int
         value = int(value)
     if isinstance(value, np.timedelta64) or not isinstance(value, numbers.Real | Decimal):
         raise refusal(_describe(value), position, before)
-    if _is_nan(value) or abs(value) == math.inf:
+    if _is_nan(value) or value in (math.inf, -math.inf):
         raise refusal("NaN" if _is_nan(value) else "infinite", position, before)
     if not arithmetic.is_double:
+        if abs(_decimal_exponent(value)) > MAX_EXPONENT:
+            raise refusal(f"past the limit of 1e±{MAX_EXPONENT}", position, before)
         return arithmetic.number(exact(value))
     try:
         double = float(value)
@@ -46,6 +49,12 @@ def as_number(value: Any, arithmetic: Arithmetic, position: int = 0, before: int
     if math.isinf(double):
         raise refusal("too large for a double", position, before)
     return double
+
+
+def _decimal_exponent(value: Any) -> int:
+    if isinstance(value, Decimal):
+        return value.adjusted()
+    return value._mpf_[2] * 30103 // 100_000 if hasattr(value, "_mpf_") else 0
 
 
 def _is_nan(value: Any) -> bool:
@@ -119,7 +128,10 @@ def _convert(items: list[Any], arithmetic: Arithmetic, offset: int, before: int)
 def as_flags(flags: Any) -> Array:
     if np.ma.is_masked(flags):
         raise BadData("flags must not be masked")
-    array = np.asarray(list(flags) if isinstance(flags, Iterator) else flags)
+    try:
+        array = np.asarray(list(flags) if isinstance(flags, Iterator) else flags)
+    except ValueError:
+        raise BadData("flags must be 1-D, with one True or False for each value, not nested") from None
     if array.ndim != 1:
         raise BadData(f"flags must be 1-D, with one True or False for each value, not of shape {array.shape}")
     if array.dtype != bool:

@@ -2,7 +2,7 @@
 
 import math
 
-from ..core import BadData, Estimator
+from ..core import BARTLETT, PARZEN, BadData, CvM, Estimator, PartialSum, Periodogram, Polynomial, Spectral
 from .arithmetic import Number
 from .kernels.kernel import Kernel
 from .result import Result
@@ -26,7 +26,10 @@ def read_out(estimator: Estimator, kernels: list[Kernel], coefficients: list[Num
         if first.run.varies and variance < _LEAST_VARIANCE:
             raise BadData("the data differ so little that their squares underflow a double: rescale them")
     readings = [kernel.read() for kernel in kernels]
-    sigma2 = sum(reading.sigma2 * c for reading, c in zip(readings, coefficients, strict=True))
+    sigma2 = sum(
+        _without_false_sign(kernel.estimator, reading.sigma2) * c
+        for kernel, reading, c in zip(kernels, readings, coefficients, strict=True)
+    )
     if first.arithmetic.is_double:
         sigma2 = _in_range(sigma2)
 
@@ -39,6 +42,20 @@ def read_out(estimator: Estimator, kernels: list[Kernel], coefficients: list[Num
     return Result(
         estimator, first.n, mean, sigma2, variance, batch_size, warnings, readings[0].dof, readings[0].scales
     )
+
+
+def _without_false_sign(estimator: Estimator, value: Number) -> Number:
+    """These are sums of squares that are not computed as such, so only rounding makes them negative."""
+    match estimator:
+        case Spectral(window=window) | Periodogram(window=window):
+            is_square = window in (BARTLETT, PARZEN)
+        case PartialSum(window=window):
+            is_square = window is BARTLETT
+        case CvM(weight=Polynomial(coefficients=coefficients)):
+            is_square = all(c >= 0 for c in coefficients)
+        case _:
+            is_square = False
+    return value - value if is_square and value < 0 else value
 
 
 def _in_range(value: Number) -> float:

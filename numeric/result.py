@@ -2,10 +2,13 @@
 
 import math
 import numbers
+import sys
 from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 
-from ..core import BadParameter, Estimator
+from ..core import BadData, BadParameter, Estimator
 from .arithmetic import Number
 
 
@@ -49,7 +52,7 @@ class Result:
     def standard_error(self) -> Number:
         """√(sigma2/n). From Fractions it is a float."""
         self._require_nonnegative("standard error")
-        return (self.sigma2 / self.n) ** 0.5
+        return _root(self.sigma2 / self.n)
 
     @property
     def effective_sample_size(self) -> Number:
@@ -82,6 +85,22 @@ class Result:
     def _require_nonnegative(self, what: str) -> None:
         if self.sigma2 < 0:
             raise ValueError(
-                f"the estimate of σ² is negative ({float(self.sigma2):.6g}), so it gives no {what}: "
+                f"the estimate of σ² is negative ({_shown(self.sigma2)}), so it gives no {what}: "
                 "use a longer run, or an estimator that is never negative, such as OBM"
             )
+
+
+def _root(value: Number) -> Number:
+    if not isinstance(value, Fraction) or value == 0:
+        return value**0.5
+    # A Fraction can be outside a double's range while its root is not.
+    half = (value.numerator.bit_length() - value.denominator.bit_length()) // 2
+    if not sys.float_info.min_exp < half < sys.float_info.max_exp - 1:
+        raise BadData("the standard error is outside a double's range: rescale the data, or use mpmath.mpf")
+    return math.ldexp(math.sqrt(value / Fraction(4) ** half), half)
+
+
+def _shown(value: Number) -> str:
+    if isinstance(value, Fraction):
+        return f"{Decimal(value.numerator) / value.denominator:.6g}"
+    return f"{float(value):.6g}"
