@@ -68,10 +68,10 @@ def run(
     report = _Report(
         digits, {"estimator": repr(chosen), "n": str(length), "process": repr(model), "target": target}
     )
-    family = chosen
+    family, other = chosen, _parsed(versus, Estimator, "NBM(100)") if versus else None
     if best:
         size = symbolic.best_batch_size(family, length, model, target=target)
-        chosen = size.estimator
+        chosen, other = size.estimator, other and size.put_in(other)
         report.request["estimator"] = repr(chosen)
         report.values["best_batch_size"] = sympy.Integer(size)
         report.values["asymptotic_batch_size"] = size.asymptotic
@@ -85,10 +85,8 @@ def run(
     except (NotExact, TooLarge) as error:
         report.values |= {"variance": report.values.get("variance"), "mse": None}
         report.notes.append(str(error))
-    if versus:
-        report.derive(
-            "covariance", symbolic.covariance, chosen, _parsed(versus, Estimator, "NBM(100)"), **asked
-        )
+    if other:
+        report.derive("covariance", symbolic.covariance, chosen, other, **asked)
     for number in cumulants or ():
         report.derive(f"cumulant_{number}", symbolic.cumulant, chosen, order=number, **asked)
     if freedom:
@@ -97,10 +95,10 @@ def run(
 
     if points or chances:
         law = symbolic.distribution(chosen, length, model)
-        report.values |= {f"cdf_{x:g}": law.cdf(x) for x in points or ()}
-        report.values |= {f"quantile_{p:g}": law.quantile(p) for p in chances or ()}
+        report.values |= {f"cdf_{_label(x)}": law.cdf(x) for x in points or ()}
+        report.values |= {f"quantile_{_label(p)}": law.quantile(p) for p in chances or ()}
     report.values |= {
-        f"coverage_{x:g}": symbolic.coverage(chosen, length, model, level=x) for x in levels or ()
+        f"coverage_{_label(x)}": symbolic.coverage(chosen, length, model, level=x) for x in levels or ()
     }
     if constants:
         report.values |= {"tavc": symbolic.tavc(model), "gamma": symbolic.weighted_autocovariance(model)}
@@ -119,6 +117,11 @@ def _parsed(text: str, kind: type, example: str) -> Any:
     if not isinstance(value, kind):
         raise BadNotation(f"{value!r} is no {kind.__name__.lower()}, such as {example}")
     return value
+
+
+def _label(value: float) -> str:
+    """In full, so that two requests never share a name."""
+    return repr(value).removesuffix(".0")
 
 
 def _symbol(name: str, sizes: frozenset[Any]) -> Any:
@@ -151,7 +154,13 @@ class _Report:
     def expand(self, growing: list[Any], expanded: Any, order: int) -> None:
         from .. import symbolic
 
-        for name in self.ranges:
+        for name, holds in self.ranges.items():
+            for symbol in growing + [expanded] * (expanded is not None):
+                self.ranges[name] = symbolic.eventually(self.ranges[name], symbol)
+                if not self.ranges[name].free_symbols and not self.ranges[name]:
+                    raise BadParameter(
+                        f"{symbol} cannot grow alone, since the {name} is proved for {holds}: try --n 'b*m'"
+                    )
             if growing:
                 self.values[name] = symbolic.limit(self.values[name], *growing)
             if expanded is not None:

@@ -49,7 +49,10 @@ def parse_number(text: str) -> Real:
     >>> parse_number("1e6"), parse_number("b*m")
     (1000000, b*m)
     """
-    return _number(_read(text))
+    value = _read(text)
+    if isinstance(value, tuple):
+        raise BadNotation(f"expected one number, with no commas, not {reprlib.repr(text)}")
+    return _number(value)
 
 
 def _read(text: str) -> Any:
@@ -124,6 +127,8 @@ def _named(name: str) -> Any:
         return symbol(name)
     if name in _callables():
         raise BadNotation(f"{name} needs its arguments in parentheses: {_usage(name)}")
+    if re.fullmatch("[bgkmnps]{2}", name):
+        raise BadNotation(f"unknown name {name!r}: write a product as {'*'.join(name)}")
     raise _unknown(name)
 
 

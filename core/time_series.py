@@ -10,7 +10,7 @@ from typing import Self
 
 from .errors import BadParameter
 from .estimator import Estimator
-from .parameters import Size, flag, size
+from .parameters import Size, flag, size, spell
 from .weights import F0, F2, G0, G2, G4, Cosine, Polynomial, Weight
 
 
@@ -63,9 +63,12 @@ class CvM(StandardizedTimeSeries):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not isinstance(self.weight, Polynomial) or self.weight.scale_squared != 1:
+        if not isinstance(self.weight, Polynomial):
+            raise BadParameter(f"weight must be G0, G2, G4 or a Polynomial, not {self.weight!r}")
+        if self.weight.scale_squared != 1:
             raise BadParameter(
-                f"weight must be G0, G2, G4 or a Polynomial with no scale_squared, not {self.weight!r}"
+                "CvM takes G0, G2, G4 or a Polynomial with no scale_squared: "
+                f"this weight has {spell(self.weight.scale_squared)}, as only Area's may"
             )
 
     @classmethod

@@ -38,6 +38,11 @@ class BatchSize(int):
     def exact(self) -> int:
         return int(self)
 
+    def put_in(self, estimator: Estimator) -> Estimator:
+        """Another estimator, with this size for its symbol m if it has one."""
+        named = [symbol for symbol in estimator.free_symbols if symbol.name == "m"]
+        return _builder(estimator, named[0])(self.exact) if named else estimator
+
     def __repr__(self) -> str:
         return f"{self.exact}" + ("" if self.asymptotic is None else f" (asymptotic: {self.asymptotic:.1f})")
 

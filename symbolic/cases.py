@@ -12,6 +12,7 @@ from .sizes import NotWhole, Remainder, Residues
 from .terms import Expr
 
 MAX_ATTEMPTS = 60
+_MAX_MISSED = 8  # remainders at either end of their range that are derived one by one
 # Samples are so far apart that a comparison at them is one of leading terms:
 # numbers ≪ what is left over in n ≪ the estimators' sizes ≪ the rest of n.
 _STEP = 2**72
@@ -120,3 +121,16 @@ def _with_remainder(case: Case, split: Remainder) -> Case:
         by_definition=(*part.by_definition, remainder, bottom - 1 - remainder),
         remainders=case.remainders | {remainder},
     )
+
+
+def missed_remainders(case: Case, gaps: list[Expr]) -> Iterator[Case]:
+    """A case for each of the least and the greatest remainders that these gaps, all at least 0, leave out."""
+    for bound in case.by_definition:
+        for remainder in sorted(bound.free_symbols & case.remainders, key=str):
+            if bound.diff(remainder) not in (1, -1):
+                continue
+            margins = [margin for gap in gaps if (margin := sympy.expand(bound - gap)).is_Integer]
+            for distance in range(min(max(margins, default=0), _MAX_MISSED)):
+                value = sympy.expand(remainder + (distance - bound) / bound.diff(remainder))
+                there = sympy.Eq(case.meaning[remainder], value.xreplace(case.meaning))
+                yield replace(case.put(remainder, value, {}, {}), condition=case.condition & there)

@@ -1,13 +1,14 @@
 """A problem's value in the caller's symbols, and the range of sizes for which it is proved."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import sympy
 
-from ..core import NotEnoughData
-from .cases import Case, derivations, generic_case
+from ..core import NotEnoughData, NotExact, TooLarge
+from .cases import Case, derivations, generic_case, missed_remainders
 from .derivation import Derived, Problem, derive
 from .display import tidy
 from .inequalities import Region, Sufficient, inequality
@@ -25,12 +26,10 @@ def solve(problem: Problem) -> Expr:
     if not case.samples:
         return derive(problem, {}, {}).value
     branches, guarded = [], False
-    for part, derived in derivations(problem, case):
+    for part, derived, gaps in _branches(problem, case):
         condition = part.condition
-        if _is_unusual(problem, part, derived.assumed, derived.given):
-            gaps = _widest(problem, part, derived)
-            if _is_unusual(problem, part, gaps, derived.given):
-                condition, guarded = condition & _stated(part, gaps), True
+        if gaps is not None:
+            condition, guarded = condition & _stated(part, gaps), True
         value = derived.value.xreplace(part.meaning)
         branches.append((tidy(value) if part.meaning else value, condition))
     if not guarded:  # the residues that have no branch are those for which a size is not whole
@@ -44,10 +43,30 @@ def proved_range(problem: Problem) -> Expr:
     problem, case = _prepared(problem)
     if not case.samples:
         return sympy.true
-    found = derivations(problem, case)
     return sympy.Or(
-        *(part.condition & _stated(part, _widest(problem, part, derived)) for part, derived in found)
+        *(
+            part.condition & _stated(part, _widest(problem, part, derived) if gaps is None else gaps)
+            for part, derived, gaps in _branches(problem, case)
+        )
     )
+
+
+def _branches(
+    problem: Problem, case: Case, is_edge: bool = False
+) -> Iterator[tuple[Case, Derived, list[Expr] | None]]:
+    """Each derivation, with its range if that has to be stated. Remainders that it misses get their own."""
+    for part, derived in derivations(problem, case):
+        gaps = None
+        if is_edge or _is_unusual(problem, part, derived.assumed, derived.given):
+            gaps = _widest(problem, part, derived)
+        if gaps is None or not (is_edge or _is_unusual(problem, part, gaps, derived.given)):
+            yield part, derived, None
+            continue
+        yield part, derived, gaps
+        if not is_edge and derived.work < _MAX_REPEATED_WORK:
+            for edge in missed_remainders(part, gaps):
+                with suppress(NotEnoughData, NotExact, TooLarge):
+                    yield from _branches(problem, edge, is_edge=True)
 
 
 def _prepared(problem: Problem) -> tuple[Problem, Case]:

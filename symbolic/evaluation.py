@@ -121,6 +121,10 @@ class Evaluation:
         """R summed from this lag upwards, once for each ratio. R is 0 at negative lags."""
         if not lag < self._count:
             return self._beyond * self._spread ** len(ratios)
+        if type(lag) is not int:  # a small remainder: the value holds for this one alone
+            for gap in (lag - lag.sample, lag.sample - lag):
+                self.algebra.sizes.assume(gap)
+            lag = lag.sample
         # The bases are copies of one sequence, so they share their tables.
         ratios = tuple(
             tuple((self.lags[0] if b in self.lags else b, e) for b, e in ratio) for ratio in ratios

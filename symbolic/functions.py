@@ -36,7 +36,21 @@ def function_form(function: Callable[[list[Expr]], Any], n: int) -> sympy.Matrix
     value = value.xreplace({number: _meant(number) for number in value.atoms(sympy.Float)})
     if _degree(value, set(data), {}) > (_MAX_DEGREE if n <= 30 else 2):
         raise BadParameter("the function is not quadratic: it has products of more than two observations")
-    return in_ring(lambda ring: _coefficients(value, data, ring), n + 4)
+    form = in_ring(lambda ring: _coefficients(value, data, ring), n + 4)
+    _require_no_branch(function, form)
+    return form
+
+
+def _require_no_branch(function: Callable[[list[Expr]], Any], form: Expr) -> None:
+    """A test such as y[0] == 0 is simply false of symbols. Data with zeros and ties take the other way."""
+    point: Expr = sympy.Matrix([(0, 1, 1, 0, 0, -1, 2)[t % 7] for t in range(form.rows)])
+    expected: Expr = point.dot(form * point)
+    try:
+        gap = abs(complex(function(point.flat()) - expected))
+    except TypeError:  # the function has symbols of its own
+        return
+    if not gap <= 1e-9 * float(sum(abs(entry) for entry in form.values() if entry.is_number)):
+        raise BadParameter("the function is not quadratic: it treats zeros or equal values differently")
 
 
 def _meant(number: Expr) -> Expr:

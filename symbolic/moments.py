@@ -92,7 +92,14 @@ def pose(
             f"cumulants past the second are exact only for normal data, which {process!r} is not: "
             "simulate them with verify.experiment"
         )
-    return Problem(estimators, sympy.S(n), model, moments, formula, digits_of(digits))
+    problem = Problem(estimators, sympy.S(n), model, moments, formula, digits_of(digits))
+    names = sorted(str(symbol) for symbol in problem.symbols() if not symbol.is_Dummy)
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise BadParameter(
+            f"two different symbols are named {twice[0]}: SymPy tells them apart by their assumptions, "
+            "so use the same one throughout"
+        )
+    return problem
 
 
 @solved

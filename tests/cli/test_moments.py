@@ -66,6 +66,7 @@ def test_the_queue_gives_what_is_exact_and_says_why_not_the_rest(tavc):
         ["NBM(4)", "--n", "__import__('os')"],
         ["NBM(m)", "--limit", "k"],
         ["NBM(m)", "--cdf", "1"],
+        ["OBM(m)", "--n", "n", "--limit", "m"],
         ["Regenerative()", "--n", "9"],
     ],
     ids=" ".join,
@@ -73,3 +74,24 @@ def test_the_queue_gives_what_is_exact_and_says_why_not_the_rest(tavc):
 def test_bad_input_is_one_line(tavc, arguments):
     run = tavc("moments", *arguments)
     assert (run.status, run.out, len(run.err.splitlines())) == (2, "", 1)
+
+
+def test_close_requests_keep_their_own_names(tavc):
+    found = json.loads(tavc("moments", "NBM(5)", "--n", 20, "--cdf", 1, "--cdf", 1.0000001, "--json").out)
+    assert found["values"]["cdf_1"] < found["values"]["cdf_1.0000001"]
+
+
+def test_the_other_estimator_takes_the_best_batch_size(tavc):
+    options = "--n 8 --process MA1(1) --best-batch-size --covariance NBM(m) --json"
+    found = json.loads(tavc("moments", "NBM(m)", *options.split()).out)
+    assert found["covariance"] == found["variance"]
+
+
+def test_limits_in_turn(tavc):
+    options = "--n n --process AR1(0.5) --limit n --limit m --json"
+    assert json.loads(tavc("moments", "OBM(m)", *options.split()).out)["mean"] == "3"
+
+
+@pytest.mark.parametrize(("length", "hint"), [("bm", "b*m"), ("10,000", "no commas")])
+def test_a_misspelt_n_gets_a_hint(tavc, length, hint):
+    assert hint in tavc("moments", "OBM(m)", "--n", length).err

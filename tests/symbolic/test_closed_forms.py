@@ -206,3 +206,49 @@ def test_one_batch():
         lags = [symbolic.lag_covariance(family(4), 0), *(lagged.subs(k, lag) for lag in (1, 2, 3))]
         total = sum(lags[abs(one - other)] for one in range(4) for other in range(4))
         assert total / 16 == symbolic.variance(family(4), 7)
+
+
+@pytest.mark.parametrize("length", [9, 10, 11])
+def test_every_remainder_of_n_has_a_value(length, reference):
+    point = {n: sympy.Integer(length), m: sympy.Integer(3), i: sympy.Integer(1), j: sympy.Integer(4)}
+    entry = symbolic.coefficient(NBM(m), n).xreplace(point)
+    assert reference.agrees(entry, reference.form(NBM(3), length)[0, 3])
+    expected = reference.mean(reference.form(BatchMeans(4, 3), length), AR1(0.5))
+    assert reference.agrees(symbolic.mean(BatchMeans(4, 3), n, AR1(0.5)).xreplace(point), expected)
+
+
+@pytest.mark.parametrize("value", [phi, Rational(1, 2), Rational(-2, 3)])
+def test_limits_in_n_see_through_rounding(value):
+    found = symbolic.limit(symbolic.mean(PartialBatch(4), n, AR1(value)), n)
+    assert sympy.cancel(found - symbolic.variance_of_mean(AR1(value), 4)) == 0
+
+
+def test_a_series_in_n_has_periodic_coefficients():
+    found = symbolic.series(symbolic.variance(NBM(m), n), n).removeO()
+    assert found == 2 * m / n + 2 * m * (m + sympy.Mod(n, m)) / n**2
+
+
+def test_a_vanishing_power_is_kept_beside_a_growing_one():
+    assert symbolic.limit((3 * phi**m + phi ** (2 * m)) / phi**m) == 3
+
+
+def test_limits_that_do_not_exist_are_refused():
+    with pytest.raises(NotExact, match="depends on w"):
+        symbolic.limit(symbolic.variance(PartialBatch(m, w), b * m + p), m)
+    with pytest.raises(NotExact, match="falls to 0"):
+        symbolic.limit(symbolic.variance(NBM(m), n), m)
+    with pytest.raises(NotExact, match="no single limit"):
+        symbolic.limit(n - 3 * sympy.floor(n / 3), n)
+
+
+def test_two_symbols_of_one_name_are_refused():
+    with pytest.raises(BadParameter, match="named m"):
+        symbolic.variance(NBM(sympy.Symbol("m")), b * m)
+
+
+def test_a_remainder_within_the_reach_of_the_autocovariances(reference):
+    process = Stationary([3, 1, 0, -0.25])
+    formula = symbolic.mean(PartialBatch(4), n, process)
+    for length in range(13, 17):
+        expected = reference.mean(reference.form(PartialBatch(4), length), process)
+        assert reference.agrees(formula.xreplace({n: sympy.Integer(length)}), expected)

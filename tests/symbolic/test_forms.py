@@ -118,6 +118,8 @@ def test_a_function_gets_its_form(function):
         lambda y: max(y) ** 2,
         lambda y: y[0] ** 3 / y[1],
         lambda y: np.std(y),
+        lambda y: sum((v - 0) ** 2 for v in y) / sum(v != 0 for v in y),
+        lambda y: sum(v * v for v in set(y)),
     ],
 )
 def test_a_function_that_is_not_quadratic_is_refused(function):
