@@ -289,6 +289,8 @@ def test_costly_values_count_as_work():
         point.value(Sum(k * pi**k, (k, 1, 2 * n)))
     with pytest.raises(Unknown):
         is_zero((pi + 1) ** 400 * (pi - 1) ** 400 - (pi**2 - 1) ** 400)
+    with pytest.raises(Unknown):
+        is_zero(log(sympy.Integer(1009) ** 1000) - 1000 * log(1009))
 
 
 def test_unknown_functions_get_values():

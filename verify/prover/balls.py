@@ -9,6 +9,7 @@ import sympy
 
 PRECISIONS = (128, 1024, 16384)
 MAX_EXPANDED_TERMS = 300
+MAX_LOGARITHM_BITS = 256
 
 _EVERYWHERE = (
     "exp",
@@ -50,6 +51,9 @@ def is_zero(constant: Any) -> bool:
 
 def _terms(constant: Any) -> int:
     """About how many terms `sympy.expand` would make, up to just past the limit."""
+    numbers = constant.atoms(sympy.Rational) if isinstance(constant, sympy.log) else ()
+    if any(max(abs(x.p), x.q).bit_length() > MAX_LOGARITHM_BITS for x in numbers):
+        return MAX_EXPANDED_TERMS + 1  # SymPy would search the number for a root, for minutes
     parts = [_terms(argument) for argument in constant.args]
     if constant.is_Pow and constant.exp.is_Rational and parts[0] > 1:
         power = min(math.ceil(abs(constant.exp)), MAX_EXPANDED_TERMS)

@@ -112,7 +112,7 @@ class Search:
                     point.values[symbol] = point.value(value)
             fits = all(_allowed(symbol, (value,)) for symbol, value in point.values.items())
             return fits and point.holds(self._problem.where)
-        except (Undefined, Unknown, TypeError, ValueError):
+        except (Undefined, Unknown, TypeError, ValueError, ArithmeticError):
             return False
 
     def _look(self, point: Point) -> None:
@@ -137,7 +137,7 @@ class Search:
                 self.agreements += 1
             else:
                 self.counterexample = Sighting(point.values, left, right)
-        except Unknown:
+        except (Unknown, TypeError, ValueError, ArithmeticError):
             self.unsettled += 1
             point.steps += UNSETTLED_STEPS
         except Undefined:
