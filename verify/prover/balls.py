@@ -51,7 +51,7 @@ def is_zero(constant: Any) -> bool:
 
 def _terms(constant: Any) -> int:
     """About how many terms `sympy.expand` would make, up to just past the limit."""
-    numbers = constant.atoms(sympy.Rational) if isinstance(constant, sympy.log) else ()
+    numbers = constant.atoms(sympy.Rational) if constant.func is sympy.log else ()
     if any(max(abs(x.p), x.q).bit_length() > MAX_LOGARITHM_BITS for x in numbers):
         return MAX_EXPANDED_TERMS + 1  # SymPy would search the number for a root, for minutes
     parts = [_terms(argument) for argument in constant.args]
