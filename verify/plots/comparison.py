@@ -13,7 +13,7 @@ _ROUNDING = 1e-9
 def comparison(axes: Any, found: Any, expected: Any, *, name: str = "expected") -> Any:
     """Draw a function's matrix, the expected one and their difference on three axes, and return the axes.
 
-    The first two share their colours. Red is positive and blue negative. Rows and columns count from 1.
+    The first two share their colours. Lighter is larger, and mid-grey is 0. Rows and columns count from 1.
     """
     from matplotlib.ticker import MaxNLocator
 
@@ -39,7 +39,7 @@ def comparison(axes: Any, found: Any, expected: Any, *, name: str = "expected") 
     for panel, (title, matrix, limit) in zip(np.ravel(axes), panels, strict=True):
         image = panel.imshow(
             matrix,
-            cmap="RdBu_r",
+            cmap="cividis",
             vmin=-limit,
             vmax=limit,
             extent=(0.5, edge, edge, 0.5),
