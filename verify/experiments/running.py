@@ -113,7 +113,9 @@ def _tasks(plan: Plan, replications: int) -> list[range]:
 
 
 def _explained(error: Exception) -> Exception:
-    if isinstance(error, pickle.PickleError) or "pickle" in str(error):
+    if isinstance(error, pickle.PickleError) or any(
+        word in str(error) for word in ("pickle", "local object")
+    ):
         return BadParameter(
             f"a function could not be sent to the workers ({error}): "
             "define it at the top level of a module, or use threads or a Dask client"
