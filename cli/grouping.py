@@ -10,7 +10,7 @@ from .reading import Chunk
 MAX_SERIES = 200_000
 # Each piece has a fixed cost, so rows are gathered until the pieces are long, or this many cells wait.
 PIECE_LENGTH = 1 << 16
-MAX_WAITING_CELLS = 1 << 22
+MAX_WAITING_CELLS = 1 << 21
 
 # Column, group and values. The group is "" without `--by`, and None for rows whose label is missing.
 Piece = tuple[str, str | None, np.ndarray]
