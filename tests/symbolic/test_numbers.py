@@ -135,6 +135,17 @@ def test_known_biases_on_the_queue(estimator, expected):
     assert float(symbolic.bias(estimator, 160_000, MM1(0.8))) == pytest.approx(expected, abs=5e-5)
 
 
+def test_a_long_run_has_the_moments_of_its_batch_means():
+    m, b, phi = 4000, 40, 0.9
+    lags = np.arange(1 - m, m)
+    by_distance = np.array([(m - abs(lags)) @ phi ** abs(k * m + lags) for k in range(b)]) / m**2
+    covariance = by_distance[abs(np.subtract.outer(range(b), range(b)))]
+    product = m / (b - 1) * (np.eye(b) - 1 / b) @ covariance
+    request = NBM(m), b * m, AR1(phi)
+    assert float(symbolic.mean(*request)) == pytest.approx(np.trace(product), rel=1e-11)
+    assert float(symbolic.variance(*request)) == pytest.approx(2 * np.trace(product @ product), rel=1e-11)
+
+
 def test_a_million_observations_give_rationals():
     assert symbolic.variance(NBM(30_000), 10**6) == sympy.Rational(2, 32)
     assert symbolic.mean(CvM(10**5), 10**6) == 1 - sympy.Rational(1, 10**10)
