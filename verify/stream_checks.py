@@ -122,7 +122,9 @@ class _Trial:
             Fraction(self.random.randint(-999, 999), self.random.randint(1, 12)) for _ in range(self.length)
         ]
         doubles = [Fraction(self.random.gauss(3, 1)) for _ in range(self.length)]
-        for data, numbers in [(rationals, {self.exact, mpmath.mpf}), (doubles, {float})]:
+        # Not a set: the order decides which mismatch is reported.
+        precise = dict.fromkeys([self.exact, mpmath.mpf])
+        for data, numbers in [(rationals, precise), (doubles, [float])]:
             wanted = [self._value(data[:n]) for n in range(1, self.length + 1)]
             for number in numbers:
                 for n, got in enumerate(self._results(data, number, range(1, self.length + 1)), start=1):
