@@ -265,7 +265,15 @@ def test_an_interrupt_returns_the_finished_replications(disguised):
     assert "7 of 130 replications" in str(study)
 
 
-def test_an_interrupt_cancels_the_tasks_that_wait():
+@pytest.fixture
+def interruptible():
+    """A shell's background job starts with Ctrl-C ignored."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+def test_an_interrupt_cancels_the_tasks_that_wait(interruptible):
     calls, release = [], threading.Event()
 
     def stuck(y):
