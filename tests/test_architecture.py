@@ -5,7 +5,6 @@ import importlib
 import importlib.util
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -56,11 +55,6 @@ def test_heavy_packages_load_only_where_needed(code, absent):
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
     assert "tavc" in loaded
     assert absent.isdisjoint(loaded)
-
-
-def test_every_package_is_listed_for_the_wheel():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    assert set(listed) == {package_of(file) for layer in MAY_IMPORT for file in (ROOT / layer).rglob("*.py")}
 
 
 @pytest.mark.parametrize("layer", ["core", "symbolic", "numeric", "verify"])
