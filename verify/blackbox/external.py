@@ -18,6 +18,7 @@ import numpy as np
 
 from ...core import BadParameter
 from ...core.parameters import real
+from .command_lines import split
 from .replies import Array, NoNumber, Reply, shorten, timed_out
 
 MAX_TIMEOUT = 86_400
@@ -110,8 +111,9 @@ class Command:
 def command(line: str | Sequence[Any], *, many: bool | None = None, timeout: float = 30.0) -> Command:
     """A program as a function for `identify`, `check` and `stress`.
 
-    `line` is a list of arguments, or text that is split as `shlex.split` does. No shell is involved, and the
-    data go to standard input only. `timeout` is in seconds, for each start.
+    `line` is a list of arguments, or text that is split at spaces outside quotes. A Windows path keeps its
+    backslashes. No shell is involved, and the data go to standard input only. `timeout` is in seconds, for
+    each start.
 
     With `many=False` the program reads one series, a number on each line, and prints one number. With
     `many=True` it reads a series from each line and prints a number for each, which saves most starts.
@@ -123,7 +125,7 @@ def command(line: str | Sequence[Any], *, many: bool | None = None, timeout: flo
     6.5
     """
     try:
-        arguments = shlex.split(line) if isinstance(line, str) else [os.fspath(part) for part in line]
+        arguments = split(line) if isinstance(line, str) else [os.fspath(part) for part in line]
     except (TypeError, ValueError) as error:
         raise BadParameter(f"cannot read the command {reprlib.repr(line)}: {error}") from None
     if not arguments:
