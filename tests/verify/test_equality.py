@@ -31,7 +31,7 @@ from sympy import (
 
 from tavc import verify
 from tavc.core import BadParameter
-from tavc.verify.equality import always
+from tavc.verify.equality import always, compare
 from tavc.verify.prover.balls import Unknown, is_zero
 from tavc.verify.prover.points import Point
 from tavc.verify.prover.problem import pose
@@ -330,3 +330,16 @@ def test_leaves_the_precision_alone():
     before = flint.ctx.prec
     verify.formula(*FALSE["almost whole"])
     assert flint.ctx.prec == before
+
+
+def test_only_a_known_truth_is_called_the_true_value():
+    assert compare(m, m**2).text == "At m = 2 the two differ: the first is 2, and the second is 4."
+    assert compare(m, m**2, truth=True).text == "At m = 2 it gives 2, where the true value is 4."
+    assert "true value" not in compare(m + Rational(1, 10**400), m + Rational(1, 10**401)).text
+    assert "true value" not in compare([1, 2], 1).text
+
+
+def test_a_proof_states_where_it_holds():
+    assert compare(Abs(b - 2), b - 2, where=b >= 2).valid_for == (b >= 2)
+    assert compare(b, b).valid_for is sympy.true
+    assert compare(b, 1).valid_for is None

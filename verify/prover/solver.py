@@ -13,7 +13,7 @@ from typing import Any
 import sympy
 import z3
 
-from . import balls
+from . import balls, clock
 from .branches import branches, is_real, with_floor
 
 # The effort is counted in Z3's own steps, so that a verdict does not depend on the machine's speed.
@@ -54,9 +54,11 @@ class Solver:
                 translation.axioms += [z3.Implies(real, value != 0) for value, real in translation.divisors]
             stated = [translation.condition(condition) for condition in conditions]
             solver = z3.Solver(ctx=self._context)
-            solver.set(rlimit=MAX_EFFORT, timeout=BACKSTOP_MILLISECONDS, ctrl_c=False, random_seed=seed)
+            milliseconds = int(max(1, min(BACKSTOP_MILLISECONDS, 1000 * clock.seconds_left())))
+            solver.set(rlimit=MAX_EFFORT, timeout=milliseconds, ctrl_c=False, random_seed=seed)
             solver.add(*stated, *translation.axioms)
             answer = solver.check()
+            clock.check()
             if answer == z3.unsat:
                 return None
             if answer == z3.sat:
