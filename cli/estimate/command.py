@@ -1,0 +1,136 @@
+"""The options of `tavc estimate`, and the order of its steps. Heavy modules load only once it runs."""
+
+import json
+import os
+import re
+import sys
+from typing import Annotated, Any
+
+import typer
+
+from ...core import BadParameter
+
+
+def _option(metavar: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
+
+
+def run(
+    files: Annotated[
+        list[str],
+        typer.Argument(metavar="FILE...", help="Text tables, .npy or Parquet; - is standard input."),
+    ],
+    column: Annotated[
+        list[str] | None,
+        _option(
+            "NAME|N",
+            "A name, or a position from 1. Repeatable. [default: every numeric column]",
+            "--column",
+            "-c",
+        ),
+    ] = None,
+    estimator: Annotated[
+        str, _option("TEXT", 'Such as "OBM(100)". [default: Auto()]', "--estimator", "-e")
+    ] = "Auto()",
+    level: Annotated[float, _option("P", "The confidence level. [default: 0.95]")] = 0.95,
+    warmup: Annotated[
+        str, _option("N|auto", "Drop each run's first N observations, or as many as MSER-5 finds.")
+    ] = "0",
+    missing: Annotated[
+        str, _option("error|skip", "What to do at a blank or NA cell. [default: error]")
+    ] = "error",
+    by: Annotated[str | None, _option("COLUMN", "A column that tells independent runs apart.")] = None,
+    index: Annotated[str | None, _option("FILE", "The index file of CODA output.")] = None,
+    plot: Annotated[
+        str | None, _option("FILE", "Draw the trace, and the estimate against batch size.")
+    ] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print a list with an object for each column.")
+    ] = False,
+    delimiter: Annotated[
+        str | None, _option("TEXT", "comma, semicolon, tab, space, none, or a sign.")
+    ] = None,
+    decimal: Annotated[str | None, _option("point|comma", "The decimal mark.")] = None,
+    encoding: Annotated[str | None, _option("NAME", "Such as cp1251 or shift-jis.")] = None,
+    header: Annotated[str | None, _option("LINE|none", "The line that names the columns.")] = None,
+    lines: Annotated[str, _option("FIRST:LAST", "Read these lines only. Either end may be left out.")] = ":",
+    comment: Annotated[str, _option("TEXT|none", "What begins a comment. [default: #]")] = "#",
+) -> None:
+    """Estimate the mean of each column, with an error bar that allows for correlation.
+
+    Several files, or the groups of --by, are independent runs, and are pooled. The delimiter, decimal mark,
+    encoding and header are worked out from each file, unless an option gives them.
+    """
+    from ...core import parse
+    from ...numeric import files as reading
+    from ...numeric import stream
+    from ...numeric.files.common import request as options
+    from .series import Plan, finish_runs
+    from .summary import Columns
+    from .terminal import messages_on_stderr, printable, progress_bar
+    from .text_table import as_text
+
+    _check_arguments(files, level, missing, by, index, comment)
+    request = reading.Request(
+        tuple(column or ()),
+        by,
+        missing.lower() == "skip",
+        None if delimiter is None else options.parse_delimiter(delimiter),
+        None if decimal is None else options.parse_decimal(decimal),
+        None if encoding is None else options.parse_encoding(encoding),
+        None if header is None else options.parse_header(header),
+        *options.parse_lines(lines),
+        comment="" if comment.lower() == "none" else comment.strip(),
+    )
+    chosen: Any = parse(estimator)
+    plan = Plan(chosen, _parse_warmup(warmup), plots=plot is not None)
+    if plot is not None:
+        from .plot import check_target
+
+        check_target(plot)
+    variables = None if index is None else reading.load_index(index, request)
+    columns, notes = Columns(files, request), []
+    with messages_on_stderr():
+        # An estimator that cannot run is refused before any file is read.
+        stream(plan.estimator)
+        for path in files:
+            name, remarks = reading.file_name(path), reading.Remarks()
+            with progress_bar(name) as progress:
+                chunks = reading.read_chunks(path, request, remarks, variables, progress)
+                columns.add(name, finish_runs(chunks, plan), remarks)
+            notes += [f"{name}: {note}" for note in remarks.notes.values()]
+        summaries = columns.summaries(plan, level, notes)
+        if plot is not None:
+            from .plot import draw
+
+            draw(summaries, plot, notes)
+    for note in notes:
+        print(printable(f"tavc: note: {note}", sys.stderr), file=sys.stderr)
+    records = [summary.record for summary in summaries]
+    print(json.dumps(records, indent=2, allow_nan=False) if as_json else as_text(records))
+
+
+def _check_arguments(
+    files: list[str], level: float, missing: str, by: str | None, index: str | None, comment: str
+) -> None:
+    if not 0 < level < 1:
+        raise BadParameter(f"--level takes a number between 0 and 1, such as 0.95, not {level:g}")
+    if missing.lower() not in ("error", "skip"):
+        raise BadParameter(f"--missing takes error or skip, not {missing!r}")
+    if by is not None and index is not None:
+        raise BadParameter("--by does not go with --index: give each CODA chain as a file of its own")
+    if not re.match(r'\s*[^\s\d.+"-]', comment):
+        raise BadParameter(f"--comment takes a sign that cannot begin a number, or none, not {comment!r}")
+    if [*files, index].count("-") > 1:
+        raise BadParameter("standard input can be read only once")
+    for path in files:
+        if path != "-":
+            os.stat(path)
+
+
+def _parse_warmup(text: str) -> int | None:
+    if text.lower() == "auto":
+        return None
+    if not re.fullmatch(r"[0-9]{1,18}", text):
+        raise BadParameter(f"--warmup takes a number of observations or auto, not {text!r}")
+    return int(text)

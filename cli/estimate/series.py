@@ -1,0 +1,160 @@
+"""One run of one column, from its values to its result."""
+
+import tempfile
+from array import array
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from typing import IO
+
+import numpy as np
+
+from ... import numeric
+from ...core import Auto, BadData, Estimator, NotEnoughData
+from ...numeric.files import Chunk
+from .grouping import PIECE_LENGTH, pieces
+from .trace import Trace
+
+# Series past this many wait in a temporary file, so that only so many streams take memory.
+MAX_STREAMS = 32
+MAX_PLOTTED_COLUMNS = 12
+MAX_PLOTTED_RUNS = 6
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`warmup` is how many observations to drop from each run, or None to let the data decide."""
+
+    estimator: Estimator
+    warmup: int | None = 0
+    plots: bool = False
+
+
+@dataclass(slots=True)
+class Run:
+    """What became of a series. It has a `result`, or else the `error` that says why not.
+
+    `label` tells it from the other runs of its column, and is empty if there are none.
+    """
+
+    column: str
+    group: str | None
+    source: str = ""
+    label: str = ""
+    seen: int = 0
+    missing: int = 0
+    dropped: int = 0
+    result: "numeric.Result | None" = None
+    error: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    trace: Trace | None = None
+    scales: tuple[tuple[int, float], ...] = ()
+
+
+class _Live:
+    """Feeds a run's values to the estimator as they come."""
+
+    def __init__(self, run: Run, plan: Plan, warmup: int) -> None:
+        self.run, self.warmup = run, warmup
+        self.streams = [numeric.stream(plan.estimator)]
+        if run.trace and not isinstance(plan.estimator, Auto):
+            self.streams.append(numeric.stream(Auto()))
+
+    def add(self, values: np.ndarray) -> None:
+        drop = min(self.warmup - self.run.dropped, len(values))
+        self.run.dropped += drop
+        try:
+            for stream in self.streams if self.run.error is None else ():
+                stream.extend(values[drop:])
+        except BadData as error:
+            self.run.error = str(error)
+
+    def finish(self) -> None:
+        run = self.run
+        try:
+            if run.error is None:
+                run.result = self.streams[0].result()
+                if run.trace:
+                    run.scales = self.streams[-1].result().scales
+        except (BadData, NotEnoughData) as error:
+            if run.result is None:
+                run.error = f"{error} after a warm-up of {run.dropped}" if run.dropped else str(error)
+
+
+class _Stored:
+    """Keeps a run's values in a temporary file, to be read again at the end."""
+
+    def __init__(self, run: Run, plan: Plan, file: IO[bytes]) -> None:
+        self.run, self.plan, self.file = run, plan, file
+        self.offsets, self.sizes = array("q"), array("q")
+
+    def add(self, values: np.ndarray) -> None:
+        self.offsets.append(self.file.tell())
+        self.sizes.append(self.file.write(np.ascontiguousarray(values).data))
+
+    def finish(self) -> None:
+        live = _Live(self.run, self.plan, self._warmup() if self.plan.warmup is None else self.plan.warmup)
+        for values in self._pieces():
+            live.add(values)
+        live.finish()
+
+    def _pieces(self) -> Iterator[np.ndarray]:
+        parts, waiting = [], 0
+        for offset, size in zip(self.offsets, self.sizes, strict=True):
+            self.file.seek(offset)
+            parts.append(np.frombuffer(self.file.read(size)))
+            if (waiting := waiting + len(parts[-1])) >= PIECE_LENGTH or offset == self.offsets[-1]:
+                yield parts[0] if len(parts) == 1 else np.concatenate(parts)
+                parts, waiting = [], 0
+
+    def _warmup(self) -> int:
+        try:
+            found = numeric.warmup(self._pieces(), warn=False)
+        except (BadData, NotEnoughData) as error:
+            self.run.warnings.append(f"No warm-up was dropped: {error}.")
+            return 0
+        self.run.warnings += found.warnings
+        return int(found)
+
+
+def finish_runs(chunks: Iterator[Chunk], plan: Plan) -> list[Run]:
+    """Every series of one file."""
+    series: dict[tuple[str, str | None], _Live | _Stored] = {}
+    traced: dict[str, int] = {}
+    with ExitStack() as stack:
+        file = None
+        for column, group, values in pieces(chunks):
+            if (target := series.get((column, group))) is None:
+                run = Run(column, group, trace=_trace(column, traced) if plan.plots else None)
+                if plan.warmup is not None and len(series) < MAX_STREAMS:
+                    target = _Live(run, plan, plan.warmup)
+                else:
+                    file = file or stack.enter_context(tempfile.TemporaryFile())
+                    target = _Stored(run, plan, file)
+                series[column, group] = target
+            if present := len(kept := _present(values, target.run)):
+                target.run.seen += present
+                target.add(kept)
+                if target.run.trace:
+                    target.run.trace.add(kept)
+        for target in series.values():
+            target.finish()
+    return [target.run for target in series.values()]
+
+
+def _present(values: np.ndarray, run: Run) -> np.ndarray:
+    if run.group is None:
+        kept = values[:0]
+    else:
+        gaps = np.isnan(values)
+        kept = values[~gaps] if gaps.any() else values
+    run.missing += len(values) - len(kept)
+    return kept
+
+
+def _trace(column: str, traced: dict[str, int]) -> Trace | None:
+    # Some of the columns may turn out to be empty, and are not drawn.
+    if column not in traced and len(traced) >= 4 * MAX_PLOTTED_COLUMNS:
+        return None
+    traced[column] = traced.get(column, 0) + 1
+    return Trace() if traced[column] <= MAX_PLOTTED_RUNS else None

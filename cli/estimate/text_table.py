@@ -1,0 +1,70 @@
+"""The records of `tavc estimate` as a table. It is plain text, since names come from users' files."""
+
+import math
+import sys
+from collections import defaultdict
+from typing import Any
+
+from rich.cells import cell_len
+
+from ...numeric.files.common.request import listed
+from .terminal import printable
+
+_ABSENT = "-"
+
+
+def as_text(records: list[dict[str, Any]]) -> str:
+    first = records[0]
+    extras = [
+        key
+        for key, usual in (("runs", 1), ("warmup", 0), ("missing", 0))
+        if any(r[key] != usual for r in records)
+    ]
+    interval = f"{100 * first['level']:.10g}% interval"
+    rows = [
+        ["column", "n", "mean", "standard error", interval, "sigma2", "effective n", "batch size", *extras]
+    ]
+    rows += [[*_cells(record), *(str(record[key]) for key in extras)] for record in records]
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    lines = [_aligned(row, widths) for row in rows]
+    # Columns often share a warning, which is then printed once.
+    warned = defaultdict[str, list[str]](list)
+    for record in records:
+        for warning in record["warnings"]:
+            warned[warning].append(record["column"])
+    lines += ["", f"estimator: {first['estimator']}"]
+    lines += [printable(f"warning ({listed(names)}): {text}", sys.stdout) for text, names in warned.items()]
+    return "\n".join(lines)
+
+
+def _aligned(row: list[str], widths: list[int]) -> str:
+    pads = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+    return "  ".join([row[0] + pads[0], *(pad + cell for pad, cell in zip(pads[1:], row[1:], strict=True))])
+
+
+def _cells(record: dict[str, Any]) -> list[str]:
+    error, interval, size = record["standard_error"], record["interval"], record["effective_sample_size"]
+    return [
+        printable(record["column"], sys.stdout),
+        str(record["n"]),
+        _rounded(record["mean"], error),
+        _rounded(error, error),
+        f"[{_rounded(interval[0], error)}, {_rounded(interval[1], error)}]" if interval else _ABSENT,
+        _ABSENT if record["sigma2"] is None else f"{record['sigma2']:.5g}",
+        _ABSENT if size is None else f"{size:.0f}" if 10 <= size < 1e15 else f"{size:.2g}",
+        str(record["batch_size"] or _ABSENT),
+    ]
+
+
+def _rounded(value: float | None, error: float | None) -> str:
+    """A value down to the place of the third digit of its standard error."""
+    if value is None:
+        return _ABSENT
+    if not error or not value:
+        return f"{value:.15g}"
+    last, first = math.floor(math.log10(error)) - 2, math.floor(math.log10(abs(value)))
+    if first - last > 15:
+        return repr(value)
+    if -10 <= last <= 4:
+        return f"{value:.{max(-last, 0)}f}"
+    return f"{value:.{max(first - last, 0)}e}"

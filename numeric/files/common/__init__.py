@@ -1,0 +1,1 @@
+"""What every format shares: the request, the spelling of cells, the choice of columns. Read request.py first."""

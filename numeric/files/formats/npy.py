@@ -1,0 +1,77 @@
+"""Tables in NumPy's .npy format."""
+
+import math
+from collections.abc import Iterator
+from tokenize import TokenError
+from typing import Any
+
+import numpy as np
+
+from ....core import BadData, TooLarge
+from ..common.cells import label
+from ..common.request import Chunk, Labels, Remarks, Request
+from ..common.selection import choose, titles
+from ..layout.delimiters import MAX_COLUMNS
+from ..source.unpacking import Source
+from .typed import CHUNK_BYTES, checked, require_numbers
+
+_REAL = "biuf"
+
+
+def read_npy(source: Source, request: Request, remarks: Remarks) -> Iterator[Chunk]:
+    """A vector, a matrix with a column for each series, or a vector of records."""
+    # A matrix that is stored column after column needs random access.
+    file: Any = source.seekable_file() if b"'fortran_order': True" in source.signature else source
+    shape, by_column, dtype = _npy_header(file)
+    rows, width = shape[0], math.prod(shape[1:])
+    if by_column and file is source:
+        raise BadData("the .npy header is not as NumPy writes it")
+    origin = file.tell() if by_column else 0
+    names = list(dtype.names or [""] * width)
+    types = [dtype[name] for name in names] if dtype.names else [dtype] * width
+    numeric, all_titles = [kind.kind in _REAL for kind in types], titles(names)
+    chosen, by = choose(names, numeric, request, remarks)
+    named = [all_titles[i] for i in chosen]
+    require_numbers(named, [numeric[i] for i in chosen], [str(types[i]) for i in chosen])
+    step = max(1, CHUNK_BYTES // (width * max(dtype.itemsize, 8)))
+    for start in range(0, rows, step):
+        count = min(step, rows - start)
+        if by_column and width > 1:
+            offsets = {i: origin + (i * rows + start) * dtype.itemsize for i in [*chosen, by or 0]}
+            table = {i: _items(file, dtype, count, offset) for i, offset in offsets.items()}
+            source.report((start + count) / rows)
+        else:
+            items = _items(file, dtype, count * width)
+            table = [items[name] for name in names] if dtype.names else items.reshape(count, width).T
+        groups = None
+        if by is not None:
+            found, codes = np.unique(table[by], return_inverse=True)
+            groups = Labels([label(text) for text in found.astype(str).tolist()], codes)
+        yield checked(Chunk(named, np.array([table[i] for i in chosen], float), groups), start, request)
+    if not by_column and file.read(1):
+        raise BadData(f"more data follow the array of {rows} rows: save one array to a file")
+
+
+def _npy_header(source: Any) -> tuple[tuple[int, ...], bool, np.dtype]:
+    npy = np.lib.format
+    try:
+        read = npy.read_array_header_1_0 if npy.read_magic(source) == (1, 0) else npy.read_array_header_2_0
+        shape, by_column, dtype = read(source, max_header_size=1 << 20)
+    except (ValueError, SyntaxError, TokenError) as error:
+        raise BadData(f"the .npy header is damaged ({str(error)[:100]})") from None
+    if dtype.hasobject:
+        raise BadData("the array holds Python objects, which are not loaded: save it as an array of numbers")
+    if len(shape) not in ((1,) if dtype.names else (1, 2)) or min(shape) < 1 or not dtype.itemsize:
+        raise BadData(f"the array has shape {shape}: it must be a vector, or a matrix with a column a series")
+    if math.prod(shape[1:]) > MAX_COLUMNS or dtype.itemsize > CHUNK_BYTES:
+        raise TooLarge(f"the array has shape {shape}, past the limit of {MAX_COLUMNS} columns: transpose it")
+    return shape, by_column, dtype
+
+
+def _items(file: Any, dtype: np.dtype, count: int, offset: int | None = None) -> np.ndarray:
+    if offset is not None:
+        file.seek(offset)
+    data = file.read(count * dtype.itemsize)
+    if len(data) < count * dtype.itemsize:
+        raise BadData("the file is cut off: it holds fewer values than its header says")
+    return np.frombuffer(data, dtype)
