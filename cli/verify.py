@@ -9,17 +9,22 @@ import typer
 
 def run(
     paper: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Audit one paper, such as yeh2000, and no streams.")
+        str | None,
+        typer.Option(metavar="NAME", help="Audit one paper in detail, such as yeh2000, and no streams."),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     full: Annotated[
         bool, typer.Option("--full", help="Run the simulations at the papers' own sizes. It takes minutes.")
+    ] = False,
+    details: Annotated[
+        bool, typer.Option("--details", help="Show every claim and stream, with its evidence.")
     ] = False,
 ) -> None:
     """Test the papers' claims, and every stream against its exact form. Exit with 1 if any fails."""
     from rich.console import Console
 
     from .. import verify
+    from ..verify.overview import Overview
 
     console = Console(stderr=True)
     if console.is_terminal:
@@ -27,15 +32,13 @@ def run(
     with _second_process() as worker:
         pending = worker.submit(verify.streams, full=full) if paper is None else None
         audit = verify.claims(paper, full=full)
-        if not as_json:
-            audit.show()
         streams = pending.result() if pending else verify.streams([])
+    overview = Overview(audit, streams, details=details or paper is not None)
     if as_json:
         print(json.dumps(_document(audit, streams), indent=2, allow_nan=False))
-    elif paper is None:
-        print()
-        streams.show()
-    if not (audit.ok and streams.ok):
+    else:
+        overview.show()
+    if not overview.ok:
         raise typer.Exit(1)
 
 

@@ -54,12 +54,44 @@ def test_streams_follow_the_claims_and_count_too(tavc, monkeypatch, ok):
     monkeypatch.setattr(papers, "names", lambda: [PAPER])
     monkeypatch.setattr(verify, "streams", streams)
     monkeypatch.setattr(command, "_second_process", ThreadPoolExecutor)
-    text, document = tavc("verify", "--full"), tavc("verify", "--json")
+    text, document = tavc("verify", "--full", "--details"), tavc("verify", "--json")
     assert text.status == document.status == (0 if ok else 1)
     assert text.out.index(f"{PAPER}/eq1") < text.out.index("[full is True]")
     assert json.loads(document.out)["streams"] == [
         {"estimator": "OBM(4)", "ok": ok, "evidence": "[full is False]"}
     ]
+
+
+@pytest.fixture
+def one_paper(monkeypatch):
+    """An audit of one paper, and of the stream checks that a test appends."""
+    checks = [StreamCheck(OBM(4), True, "[evidence of OBM(4)]")]
+    monkeypatch.setattr(papers, "names", lambda: [PAPER])
+    monkeypatch.setattr(verify, "streams", lambda full: StreamChecks(checks))
+    monkeypatch.setattr(command, "_second_process", ThreadPoolExecutor)
+    return checks
+
+
+def test_the_first_screen_has_counts_corrections_streams_and_a_verdict(tavc, one_paper):
+    run, audit = tavc("verify"), verify.claims(PAPER)
+    lines = run.out.splitlines()
+    counts = [sum(finding.verdict == verdict for finding in audit) for verdict in lines[0].split()[2:]]
+    assert lines[2].split() == [PAPER, str(len(audit)), *map(str, counts)]
+    assert sum(counts) == len(audit)
+    assert [line.split()[0] for line in lines if line.startswith(f"{PAPER}/")] == [f"{PAPER}/step2.2.2"]
+    assert "Streams: 1 of 1" in run.out and "[evidence" not in run.out
+    assert (run.status, lines[-1].split(":")[0]) == (0, "All is well")
+    assert len(lines) <= 10
+
+
+def test_failures_show_in_full_on_the_first_screen(tavc, one_paper, monkeypatch):
+    one_paper.append(StreamCheck(OBM(5), False, "[evidence of OBM(5)]"))
+    monkeypatch.setitem(estimator.SHIFTS, "B", 1)
+    run = tavc("verify")
+    assert run.status == 1
+    assert "[evidence of OBM(5)]" in run.out and "[evidence of OBM(4)]" not in run.out
+    assert "The record says" in run.out and "Streams: 1 of 2" in run.out and "All is well" not in run.out
+    assert all(word in run.out.splitlines()[-1] for word in ("FAILED", f"{PAPER}/eq6", "OBM(5)"))
 
 
 @pytest.mark.parametrize("name", ["yeh", "", "_batching", "../audit"])
