@@ -1,5 +1,4 @@
 from . import published as published
-from .checkpoint import load as load
 from .freedom import degrees_of_freedom as degrees_of_freedom
 from .pooling import pool as pool
 from .result import Result as Result
@@ -8,6 +7,7 @@ from .simulators import simulate_chunks as simulate_chunks
 from .stopping import run_until as run_until
 from .streams import Stream as Stream
 from .streams import estimate as estimate
+from .streams import load as load
 from .streams import stream as stream
 from .tables import table as table
 from .transient import warmup as warmup

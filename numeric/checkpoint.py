@@ -19,8 +19,8 @@ import numpy as np
 
 from ..core import BadData, BadNotation, BadParameter, parse
 from .arithmetic import Arithmetic, exact
-from .snapshots import restore, snapshot
-from .streams import Stream
+from .ledger import Ledger
+from .packing import pack, unpack
 
 VERSION = 1
 
@@ -28,20 +28,19 @@ _HEADER = re.compile(rb"tavc checkpoint (\d{1,9})\n")
 _PACKED = {"doubles": "<f8", "integers": "<i8"}
 
 
-def save(stream: Stream, path: str | os.PathLike[str]) -> None:
+def write(ledger: Ledger, path: str | os.PathLike[str]) -> None:
     try:
-        parse(repr(stream.estimator))
+        parse(repr(ledger.estimator))
     except BadNotation as error:
         raise BadParameter(
-            f"{stream.estimator!r} cannot be saved, since it could not be read back: {error}"
+            f"{ledger.estimator!r} cannot be saved, since it could not be read back: {error}"
         ) from None
-    body = json.dumps(_encode(snapshot(stream)), allow_nan=False).encode()
+    body = json.dumps(_encode(pack(ledger)), allow_nan=False).encode()
     digest = hashlib.sha256(body).hexdigest()
     _replace(Path(path), f"tavc checkpoint {VERSION}\nsha256 {digest}\n".encode() + body)
 
 
-def load(path: str | os.PathLike[str]) -> Stream:
-    """The stream that `Stream.save` wrote to `path`. It goes on exactly as the saved one would have."""
+def read(path: str | os.PathLike[str]) -> Ledger:
     with open(path, "rb") as file:
         header = _HEADER.fullmatch(file.readline(64))
         if not header:
@@ -57,7 +56,7 @@ def load(path: str | os.PathLike[str]) -> Stream:
         saved = json.loads(body)
         arithmetic = Arithmetic(saved["number"], saved["precision"])
         with arithmetic.context():
-            return restore(_decode(saved, arithmetic))
+            return unpack(_decode(saved, arithmetic))
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
         raise BadData(f"{path} does not hold a valid stream: {error}") from None
 

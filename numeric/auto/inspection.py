@@ -8,9 +8,8 @@ from ..streams import Stream
 
 def level_estimates(running: Stream) -> dict[BatchMeans, Number]:
     """Every BatchMeans that follows from the levels of a stream of Auto."""
-    with running._arithmetic.context():
-        kernel = running._kernels[0].copy()
-        running._advance_pending([kernel], finish=True)
+    with running._ledger.arithmetic.context():
+        kernel = running._ledger.finished()[0]
         assert isinstance(kernel, MultiscaleKernel)
         return {
             BatchMeans(cells * level.width, level.width): level.batch_means(cells, kernel.n, kernel.mean)

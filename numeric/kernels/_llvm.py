@@ -7,8 +7,7 @@ import llvmlite.ir
 from numba import extending
 from numba.core import types
 
-from .compiler import prefetch
-from .pairs import Pair
+from .pairs import Pair, prefetch
 
 ir: Any = llvmlite.ir
 numba: Any = extending

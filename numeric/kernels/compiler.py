@@ -33,10 +33,6 @@ def minus(value: Any, level: Any) -> Any:
     return value - level
 
 
-def prefetch(x: Any, start: int, count: int) -> None:
-    """A hint that these values are needed soon. Only compiled code acts on it."""
-
-
 class Compiled:
     """A function that is compiled on its first call. `source` is the same function, uncompiled."""
 

@@ -11,8 +11,9 @@ import numpy as np
 
 from ...core import BadParameter, Estimator
 from ..arithmetic import Arithmetic, Array, Number
-from .compiler import Compiled, compiled, helper, minus, prefetch, reduction
+from .compiler import Compiled, compiled, helper, minus, reduction
 from .fields import Fields, duplicate
+from .pairs import prefetch
 from .parabola import Parabola, lowest_point, merge, squares_about
 
 

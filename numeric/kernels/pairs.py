@@ -1,13 +1,14 @@
-"""Two numbers that move together, so that two stretches of a sliding sum share each instruction.
+"""The plain forms of what `_llvm` turns into single instructions for doubles: `Pair` and `prefetch`."""
 
-A compiler does not vectorise a recurrence by itself. This class is what runs on exact numbers;
-`_llvm` makes it one vector register for doubles.
-"""
-
-from ..arithmetic import Number
+from ..arithmetic import Array, Number
 
 
 class Pair:
+    """Two numbers that move together, so that two stretches of a sliding sum share each instruction.
+
+    A compiler does not vectorise a recurrence by itself. For doubles this is one vector register.
+    """
+
     __slots__ = ("left", "right")
 
     def __init__(self, left: Number, right: Number) -> None:
@@ -22,3 +23,7 @@ class Pair:
 
     def __mul__(self, other: "Pair") -> "Pair":
         return Pair(self.left * other.left, self.right * other.right)
+
+
+def prefetch(x: Array, start: int, count: int) -> None:
+    """A hint that these values are needed soon. Only compiled code acts on it."""

@@ -123,7 +123,7 @@ def test_memory_does_not_grow():
 def test_a_saved_state_with_wrong_counters_is_refused(counter):
     running = numeric.stream()
     running.extend(NOISE)
-    getattr(running._kernels[0].state, counter)[3] += 2
+    getattr(running._ledger.kernels[0].state, counter)[3] += 2
     with pytest.raises(ValueError, match="counters"):
         pickle.loads(pickle.dumps(running))
 
