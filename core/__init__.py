@@ -1,9 +1,8 @@
 """What an estimator, weight, window or process is: validated parameters, and their one spelling."""
 
 from .batch_means import DBM, DOBM, DPBM, NBM, OBM, BatchMeans, CompactDPBM, PartialBatch, SampleVariance
-from .combination import Combination
 from .errors import BadData, BadNotation, BadParameter, NotEnoughData, NotExact, TooLarge
-from .estimator import Auto, Estimator, examples
+from .estimator import Auto, Combination, Estimator, examples
 from .notation import parse, parse_number
 from .processes import AR1, EAR1, IID, MA1, MM1, Process, Stationary
 from .regenerative import Regenerative

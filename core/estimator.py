@@ -1,12 +1,16 @@
-"""What all estimators share, and the default one."""
+"""What all estimators share, and the two that are built from others."""
 
-from collections.abc import Sequence
+import reprlib
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from .definition import Definition, kinds
-from .errors import NotEnoughData
-from .parameters import Size, is_expression, surely
+from .errors import BadParameter, NotEnoughData, TooLarge
+from .notation import parse
+from .parameters import Real, Size, is_expression, real, spell, surely
+
+MAX_TERMS = 64
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,6 +42,62 @@ class Auto(Estimator):
     """Batch means at every scale at once. The data choose the scale, so this is no fixed quadratic form."""
 
     is_quadratic = False
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Combination(Estimator):
+    """A linear combination of quadratic estimators, such as a flat-top or lugsail one.
+
+    `terms` becomes a tuple of (estimator, coefficient) pairs, with inner combinations multiplied out.
+
+    >>> from tavc.core import OBM
+    >>> Combination({OBM(200): 2, OBM(100): -1})
+    Combination({OBM(200): 2, OBM(100): -1})
+    """
+
+    terms: Any
+
+    def __post_init__(self) -> None:
+        merged: dict[Estimator, Real] = {}
+        for estimator, coefficient in _pairs(self.terms):
+            if not (isinstance(estimator, Estimator) and estimator.is_quadratic):
+                raise BadParameter(f"only quadratic estimators can be combined, not {estimator!r}")
+            factor = real(f"the coefficient of {estimator!r}", coefficient)
+            for part, inner in estimator.terms if isinstance(estimator, Combination) else [(estimator, 1)]:
+                merged[part] = real("a coefficient", merged.get(part, 0) + factor * inner)
+        self._settle(terms=tuple(term for term in merged.items() if term[1] != 0))
+        if not self.terms:
+            raise BadParameter("a Combination needs a term whose coefficient is not 0")
+        if len(self.terms) > MAX_TERMS:
+            raise TooLarge(f"a Combination has more terms than the limit of {MAX_TERMS}")
+
+    @property
+    def fewest(self) -> Size:
+        return largest(*(estimator.fewest for estimator, _ in self.terms))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Combination) and set(self.terms) == set(other.terms)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.terms))
+
+    def __repr__(self) -> str:
+        return f"Combination({{{', '.join(f'{e!r}: {spell(c)}' for e, c in self.terms)}}})"
+
+    @classmethod
+    def examples(cls) -> Sequence[Self]:
+        # Spelled out, since the module of the batch means is built on this one.
+        return [
+            parse("Combination({OBM(4): 2, OBM(2): -1})"),
+            parse("Combination({NBM(3): 1/3, DBM(2): 2/3})"),
+        ]
+
+
+def _pairs(terms: Any) -> list[Any]:
+    pairs = list(terms.items()) if isinstance(terms, Mapping) else terms
+    if not isinstance(pairs, list | tuple) or not all(isinstance(p, tuple) and len(p) == 2 for p in pairs):
+        raise BadParameter(f"a Combination takes {{estimator: coefficient}}, not {reprlib.repr(terms)}")
+    return list(pairs)
 
 
 def largest(*sizes: Size) -> Size:
