@@ -102,7 +102,7 @@ def _output_aside() -> Iterator[None]:
 
 def _load(name: str) -> Any:
     """The object that "module:function" or "file.py:function" names."""
-    from ..verify.blackbox.replies import describe
+    from ..verify.blackbox.calling.replies import describe
 
     source, _, attributes = name.rpartition(":")
     if not (source and attributes):

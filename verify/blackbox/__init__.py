@@ -1,14 +1,17 @@
-"""Anyone's implementation, examined through its values alone: identified, compared and stressed."""
+"""Anyone's implementation, examined through its values alone: identified, compared and stressed.
 
-from .adapter import streaming
-from .checking import check
-from .external import Command, command
-from .identification import identify
-from .identity import Identity
-from .stressing import Stress, stress
+Read `naming/identify.py` first. Imports run one way: `suite.py`, `comparing`, `stressing`, `naming`, `calling`.
+"""
+
+from .calling.programs import Command, command
+from .calling.streaming_objects import streaming
+from .comparing.check import check
+from .comparing.verdict import Counterexample, Verdict
+from .naming.identify import identify
+from .naming.report import Identity
+from .stressing.stress import Stress, stress
+from .stressing.trials import Trial
 from .suite import NamedCheck, checks, parametrize_with_checks
-from .trials import Trial
-from .verdict import Counterexample, Verdict
 
 __all__ = [
     "Command",

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...core import BadParameter, Estimator, Regenerative
-from .adapter import Streaming
-from .calibration import Unusable
-from .checking import MAX_LENGTH, check, lengths_for
-from .identification import lengths_of
-from .replies import Function
-from .subject import Subject
-from .target import Target
-from .trials import Trial, Trials
+from .calling.calibration import Unusable
+from .calling.lengths import lengths_of
+from .calling.replies import Function
+from .calling.streaming_objects import Streaming
+from .calling.subject import Subject
+from .comparing.check import MAX_LENGTH, check, lengths_for
+from .comparing.target import Target
+from .stressing.trials import Trial, Trials
 
 _GROUPS: dict[str, Callable[[Trials], Iterable[Trial]]] = {
     "keeps_digits_under_offsets": Trials.offsets,

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from ...core import Estimator
-from ..display import Block, Table, Toned
-from .identity import Identity, plain
-from .pictured import Pictured
-from .replies import Array
+from ....core import Estimator
+from ...display import Block, Table, Toned
+from ..calling.replies import Array
+from ..naming.descriptions import listing
+from ..naming.report import Identity, plain
+from ..naming.report_figures import Pictured
 from .target import Target
-from .wording import listing
 
 _LONGEST_SHOWN = 60
 
@@ -74,7 +74,7 @@ class Verdict(Pictured):
         yield from self.notes
 
     def matrices(self) -> tuple[Array, Array, str] | None:
-        from ...symbolic import float_form
+        from ....symbolic import float_form
 
         if self.matrix is None or not self.estimator.is_quadratic:
             return None

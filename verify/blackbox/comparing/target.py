@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from ... import numeric
-from ...core import Auto, BadParameter, Estimator, NotEnoughData, NotExact, Regenerative, parse, parse_number
-from ...core.parameters import has_symbols, real
-from .calibration import UNDERFLOW, Printing
-from .probes import noise
-from .replies import Array
+from .... import numeric
+from ....core import Auto, BadParameter, Estimator, NotEnoughData, NotExact, Regenerative, parse, parse_number
+from ....core.parameters import has_symbols, real
+from ..calling.calibration import UNDERFLOW, Printing
+from ..calling.probes import noise
+from ..calling.replies import Array
 
 
 class Target:

@@ -7,10 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...core import Combination, Estimator
+from ....core import Combination, Estimator
+from ..calling.replies import Array
 from .catalogue import FAMILIES, VARIANCES
-from .replies import Array
-from .scales import simplest
+from .scale_factors import simplest
 
 _CHANCE = 1e-4
 

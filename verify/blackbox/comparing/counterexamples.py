@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .replies import Array, Reply
-from .subject import Subject, values_of
+from ..calling.replies import Array, Reply
+from ..calling.subject import Subject, values_of
 from .target import Judge, Target
 from .verdict import Counterexample
 

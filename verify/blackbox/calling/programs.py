@@ -16,8 +16,8 @@ from typing import IO, Any
 
 import numpy as np
 
-from ...core import BadParameter
-from ...core.parameters import real
+from ....core import BadParameter
+from ....core.parameters import real
 from .command_lines import split
 from .replies import Array, NoNumber, Reply, shorten, timed_out
 

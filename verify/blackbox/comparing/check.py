@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from ...core import BadParameter, Estimator
-from ...core.parameters import real
-from . import polarisation
-from .calibration import AnswersAtRandom, Calibration, Printing, Unusable, calibrate, require_same
-from .confirmation import contradiction
+from ....core import BadParameter, Estimator
+from ....core.parameters import real
+from ..calling.calibration import AnswersAtRandom, Calibration, Printing, Unusable, calibrate, require_same
+from ..calling.lengths import lengths_of
+from ..calling.probes import ORDINARY, Probe, noise, varied
+from ..calling.replies import Array, Function
+from ..calling.subject import Subject, values_of
+from ..naming import polarisation
+from ..naming.confirmation import contradiction
+from ..naming.polarisation import MAX_MATRIX
 from .counterexamples import refused, smallest
 from .diagnosis import diagnose, identity_of
-from .identification import lengths_of
-from .polarisation import MAX_MATRIX
-from .probes import ORDINARY, Probe, noise, varied
-from .replies import Array, Function
-from .subject import Subject, values_of
 from .target import Judge, Target
 from .verdict import Verdict
 
@@ -183,7 +183,7 @@ def _probes(target: Target, n: int) -> list[Probe]:
         return varied(n)
     if n > _MAX_EIGENVECTOR:
         return varied(n, target)
-    from ...symbolic import float_form
+    from ....symbolic import float_form
 
     matrix = float_form(target.estimator, n)
     return varied(n, polarisation.form_of(matrix), matrix)

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from ..display import Block, Report, Table, Toned
-from .calibration import Unusable
-from .identification import length, lengths_of
-from .replies import Function
-from .subject import Subject
+from ...display import Block, Report, Table, Toned
+from ..calling.calibration import Unusable
+from ..calling.lengths import length, lengths_of
+from ..calling.replies import Function
+from ..calling.subject import Subject
 from .trials import DIGITS_NEEDED, LONG_RUNS, Trial, Trials
 
 MAX_LENGTH = 10**7

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .calibration import Calibration, Unusable, require_same
-from .probes import TIED, Form, Probe, noise
-from .replies import Array, Reply
-from .subject import Subject, values_of
+from ..calling.calibration import Calibration, Unusable, require_same
+from ..calling.probes import TIED, Form, Probe, noise
+from ..calling.replies import Array, Reply
+from ..calling.subject import Subject, values_of
 
 
 class NotQuadratic(Exception):

@@ -11,13 +11,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...core import Combination, Estimator
-from .calibration import Calibration, Unusable, answered
+from ....core import Combination, Estimator
+from ..calling.calibration import Calibration, Unusable, answered
+from ..calling.probes import noise
+from ..calling.replies import Array
+from ..calling.subject import Subject
 from .catalogue import FAMILIES, RESCALED, VARIANCES, Family, Member
-from .probes import noise
-from .replies import Array
-from .scales import Factor, Scale, find_scale
-from .subject import Subject
+from .scale_factors import Factor, Scale, find_scale
 
 _PROBES = 6
 _FEWEST_ANSWERS = 4

@@ -1,16 +1,18 @@
 """`identify`: what a function computes, from its values alone."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
-from ...core import BadParameter, TooLarge
-from ...core.parameters import size
-from . import polarisation, wording
-from .calibration import AnswersAtRandom, Calibration, Unusable, calibrate
+from ..calling.calibration import AnswersAtRandom, Calibration, Unusable, calibrate
+from ..calling.lengths import length
+from ..calling.probes import ORDINARY, Probe, noise, varied
+from ..calling.replies import Function
+from ..calling.subject import Subject
+from . import descriptions, polarisation
 from .confirmation import (
     Contradicted,
     NotQuadratic,
@@ -19,13 +21,10 @@ from .confirmation import (
     require_homogeneous,
     require_parallelogram,
 )
-from .identity import Identity
 from .matching import Match, find_matches
 from .polarisation import MAX_MATRIX
-from .probes import ORDINARY, Probe, noise, varied
-from .properties import nearest, properties
-from .replies import Function
-from .subject import Subject
+from .report import Identity
+from .unnamed_forms import nearest, properties
 
 MAX_LENGTH = 2000
 # With coarser values than this, neighbouring conventions could pass for each other.
@@ -60,21 +59,6 @@ def identify(
         return replace(found, notes=found.notes + subject.notes)
 
 
-def length(n: Any, most: int) -> int:
-    n = size("n", n, least=2)
-    if not isinstance(n, int):
-        raise BadParameter(f"n must be a number, not {n}")
-    if n > most:
-        raise TooLarge(f"n = {n} is past the limit of {most}")
-    return n
-
-
-def lengths_of(n: Any, most: int) -> tuple[int, ...]:
-    """One length or several."""
-    listed = n if isinstance(n, Iterable) and not isinstance(n, str) else [n]
-    return tuple(length(each, most) for each in listed)
-
-
 def examine(subject: Subject, calibration: Calibration, sizes: Sequence[int]) -> Identity:
     """Identify a calibrated function, trying the batch sizes in `sizes`. Raises Unusable."""
     n, match = calibration.data.shape[1], None
@@ -107,7 +91,7 @@ def examine(subject: Subject, calibration: Calibration, sizes: Sequence[int]) ->
                 False,
                 notes=("It may choose its own window from the data.", _ADVICE),
             )
-        usual = f"On most data it is this: {wording.name(match, calibration.is_root)}."
+        usual = f"On most data it is this: {descriptions.name(match, calibration.is_root)}."
         known = {"nearest": match.form.relative(n), "nearest_scale": match.scale.value}
         return Identity(n, f"Not quadratic: {evidence}.", False, notes=(usual, _ADVICE), **known)
     digits = min(15, int(-math.log10(calibration.precision + 1e-16)))
@@ -153,11 +137,11 @@ def _named(subject: Subject, calibration: Calibration, match: Match) -> Identity
         fields |= {"nearest": match.form.relative(n), "nearest_scale": scale.value}
     return Identity(
         n,
-        wording.name(match, calibration.is_root),
+        descriptions.name(match, calibration.is_root),
         scale_formula=scale.formula if scale.is_settled else None,
-        conventions=wording.conventions(match),
+        conventions=descriptions.conventions(match),
         lengths=tuple(factor.n for factor in match.factors),
-        notes=(*wording.notes(match), *notes),
+        notes=(*descriptions.notes(match), *notes),
         **fields,
     )
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core import BadParameter
-from ...core.parameters import size
+from ....core import BadParameter
+from ....core.parameters import size
 from .replies import Function
 
 

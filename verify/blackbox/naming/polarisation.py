@@ -5,10 +5,10 @@ The base point a is generic, since many functions are undefined on constant or s
 
 import numpy as np
 
-from .calibration import Calibration, Unusable
-from .probes import Form
-from .replies import Array
-from .subject import Subject, values_of
+from ..calling.calibration import Calibration, Unusable
+from ..calling.probes import Form
+from ..calling.replies import Array
+from ..calling.subject import Subject, values_of
 
 # A matrix takes (n + 1)(n + 2)/2 calls.
 MAX_MATRIX = 100

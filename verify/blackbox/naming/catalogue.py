@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ... import core
-from ...core import Estimator
-from . import formulas
-from .replies import Array
+from .... import core
+from ....core import Estimator
+from ..calling.replies import Array
+from . import textbook_formulas as formulas
 
 # These forms cost n·m to evaluate, or have about m shifts for each m, so fewer sizes are tried.
 _MAX_COSTLY_SIZE = 64

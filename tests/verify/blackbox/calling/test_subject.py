@@ -13,7 +13,7 @@ import pytest
 
 from tavc import numeric, verify
 from tavc.core import OBM, BadParameter, SampleVariance
-from tavc.verify.blackbox.workers import CAN_FORK
+from tavc.verify.blackbox.calling.subject import CAN_FORK
 
 needs_fork = pytest.mark.skipif(not CAN_FORK, reason="functions run in a thread on this system")
 both_ways = pytest.mark.parametrize("isolate", [True, False])

@@ -5,10 +5,10 @@ import importlib.util
 import io
 from typing import Any
 
-from ...core import BadParameter
-from ..display import Report
+from ....core import BadParameter
+from ...display import Report
+from ..calling.replies import Array
 from .polarisation import MAX_MATRIX
-from .replies import Array
 
 _FIGURE: dict[str, Any] = {"figsize": (11, 3.3), "layout": "constrained"}
 
@@ -22,7 +22,7 @@ class Pictured(Report):
 
     def plot(self, axes: Any = None) -> Any:
         """Draw the function's matrix, the expected one and their difference. Returns the three axes."""
-        from ..plots.comparison import comparison
+        from ...plots.comparison import comparison
 
         if (matrices := self.matrices()) is None:
             raise BadParameter(

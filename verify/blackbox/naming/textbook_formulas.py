@@ -9,8 +9,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...core import BARTLETT, PARZEN, QUADRATIC, TUKEY_HANNING, Cosine, Polynomial, Window
-from .replies import Array
+from ....core import BARTLETT, PARZEN, QUADRATIC, TUKEY_HANNING, Cosine, Polynomial, Window
+from ..calling.replies import Array
 
 # Deviations are from the mean of all observations, from the mean of the batch means, or from 0.
 Centre: TypeAlias = Literal["all", "batches", "none"]

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .calibration import Unusable, first_answers, require_same, written
-from .probes import noise
-from .replies import Array, Reply
-from .subject import Subject
+from ..calling.calibration import Unusable, first_answers, require_same, written
+from ..calling.probes import noise
+from ..calling.replies import Array, Reply
+from ..calling.subject import Subject
 
 # Stable methods keep about 7 digits when 1e9 is added, and sums of raw squares none.
 DIGITS_NEEDED = 4

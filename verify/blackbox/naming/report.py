@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from ...core import Estimator
-from ..display import Block, Table, Toned
-from .pictured import Pictured
-from .replies import Array
-from .wording import listing, number
+from ....core import Estimator
+from ...display import Block, Table, Toned
+from ..calling.replies import Array
+from .descriptions import listing, number
+from .report_figures import Pictured
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -82,7 +82,7 @@ class Identity(Pictured):
         yield from self.notes
 
     def matrices(self) -> tuple[Array, Array, str] | None:
-        from ...symbolic import float_form
+        from ....symbolic import float_form
 
         estimator, scale = (
             (self.estimator, self.scale) if self.estimator else (self.nearest, self.nearest_scale)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tavc import verify
-from tavc.verify.blackbox.command_lines import split
+from tavc.verify.blackbox.calling.command_lines import split
 
 PATHS = [
     r"C:\work\se.R",

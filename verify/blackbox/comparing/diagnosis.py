@@ -7,17 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core import BadParameter, Combination, Estimator
-from .calibration import Calibration, Unusable
-from .identification import COARSEST, examine
-from .identity import Identity
-from .matching import Sample, other_samples
-from .probes import noise
-from .replies import Array
-from .scales import Factor, find_scale
-from .subject import Subject, values_of
+from ....core import BadParameter, Combination, Estimator
+from ..calling.calibration import Calibration, Unusable
+from ..calling.probes import noise
+from ..calling.replies import Array
+from ..calling.subject import Subject, values_of
+from ..naming.descriptions import number
+from ..naming.identify import COARSEST, examine
+from ..naming.matching import Sample, other_samples
+from ..naming.report import Identity
+from ..naming.scale_factors import Factor, find_scale
 from .target import Target
-from .wording import number
 
 # Up to this length every batch size is tried. Past it only those near the estimator's, and the usual ones.
 _MAX_FULL_SEARCH = 200
