@@ -1,5 +1,7 @@
 """The data that a function is tried on. All are seeded, so a report is the same on every run."""
 
+import itertools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -27,6 +29,12 @@ class Probe:
 def noise(count: int, n: int, seed: int = 0) -> Array:
     """Rows of independent standard normal values."""
     return np.random.default_rng([seed, n]).standard_normal((count, n))
+
+
+def autoregression(phi: float, shocks: Array) -> Array:
+    """The stationary AR(1) series of variance 1 that these standard normal shocks drive."""
+    steps = [float(shocks[0]), *(math.sqrt(1 - phi**2) * shocks[1:]).tolist()]
+    return np.array(list(itertools.accumulate(steps, lambda last, step: phi * last + step)))
 
 
 def varied(n: int, form: Form | None = None, matrix: Array | None = None) -> list[Probe]:

@@ -1,5 +1,6 @@
 """`stress`: the digits that a function keeps on hard data, and what it does with odd data."""
 
+import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -9,9 +10,10 @@ from ..calling.calibration import Unusable
 from ..calling.lengths import length, lengths_of
 from ..calling.replies import Function
 from ..calling.subject import Subject
-from .trials import DIGITS_NEEDED, LONG_RUNS, Trial, Trials
+from .trials import DIGITS_NEEDED, LONG_RUNS, TOO_SLOW, Trial, Trials
 
 MAX_LENGTH = 10**7
+_SIGNS = ("negative correlation", "periodic data")
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,6 +55,10 @@ class Stress(Report):
         else:
             share = f"{len(self.failures)} of {len(counted)}"
             yield Toned(f"FAILED: fewer than {DIGITS_NEEDED} digits kept in {share} trials.", "bad")
+        if negative := next(
+            (trial for trial in self.trials if trial.name in _SIGNS and trial.ok is False), None
+        ):
+            yield Toned(f"Warning: the function {negative.outcome}.", "warning")
         others = [trial for trial in self.trials if not trial.counts]
         for title, trials in [("trial", counted), ("reported only", others)]:
             yield Table(
@@ -76,7 +82,8 @@ def stress(
     """Measure the digits that `function` keeps under offsets, at extreme scales and on long runs.
 
     It can be any function of a series that should not move with the data's level, quadratic or not.
-    Constant, integer, short and NaN input is reported too. `timeout` and `isolate` are as for `identify`.
+    Negative estimates, and constant, integer, short and NaN input, are reported too.
+    `timeout` and `isolate` are as for `identify`.
 
     >>> import numpy as np
     >>> stress(np.var).ok
@@ -91,9 +98,14 @@ def stress(
             trials = Trials(subject, n)
         except Unusable as error:
             return Stress(n, problem=str(error))
-        groups = [trials.offsets, trials.scales, lambda: trials.long_runs(lengths)]
-        groups += [trials.constant, trials.integers, trials.short, trials.missing]
-        results = tuple(trial for group in groups for trial in group())
+        results: tuple[Trial, ...] = ()
+        for trial in itertools.chain(trials.offsets(), trials.scales()):
+            if trial.outcome == TOO_SLOW:
+                advice = f"The function is too slow at n = {n} for the time limit: raise timeout, or lower n."
+                return Stress(n, results, problem=advice)
+            results += (trial,)
+        results += (*trials.long_runs(lengths), *trials.negative(), *trials.constant())
+        results += (*trials.integers(), *trials.short(), *trials.missing())
     notes = subject.notes
     if (results[0].digits or 0) < 1 and results[0].wrong is not None:
         notes += ("Even a modest offset changes the value: does the function centre the data?",)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..calling.calibration import Unusable, first_answers, require_same, written
-from ..calling.probes import noise
+from ..calling.probes import autoregression, noise
 from ..calling.replies import Array, Reply
 from ..calling.subject import Subject
 
@@ -20,6 +20,11 @@ LONG_RUNS = (10**5, 10**6)
 _SERIES = 2
 # A sound estimator may be negative, or clamped to 0, but not on so many series in a row.
 _CHANCES = 6
+_WAVES = 48
+# A function that needs this share of the time limit on ordinary data may miss the limit by being slow.
+_SLOW = 1 / 20
+
+TOO_SLOW = "not measured: the function timed out"
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,7 @@ class Trial:
     """`digits` is how many were kept, where that was measured. Only trials that count decide.
 
     `ok` is None if the trial could not be run, or has no right answer. `wrong` is the number that the
-    function gave, if that had too few digits.
+    function gave, if that had too few digits or was negative.
     """
 
     name: str
@@ -43,9 +48,12 @@ class Trials:
 
     def __init__(self, subject: Subject, n: int) -> None:
         self._subject = subject
+        self._is_long = False
         data, values = first_answers(subject, _correlated(2 * _SERIES, n), _SERIES)
         self._data, self._values = data[:_SERIES], values[:_SERIES]
+        started = time.perf_counter()
         again, doubled = subject.replies([self._data[0], 2 * self._data[0]])
+        self._is_slow = time.perf_counter() - started > 2 * _SLOW * subject.timeout
         if subject.hang:
             raise Unusable(f"The function {subject.hang}.")
         require_same(Reply(self._values[0]), again)
@@ -91,21 +99,39 @@ class Trials:
                 obstacle = "the shorter run got no answer"
                 yield Trial(name, None, f"not measured: the function {first}")
                 continue
-            if time.perf_counter() - started > self._subject.timeout / 20:
+            if time.perf_counter() - started > _SLOW * self._subject.timeout:
                 obstacle = "the function is too slow"
             # An integer such as n² that overflows gives a wrong value that agrees with itself.
             if first.value <= 0 < self._values.min():
                 others = _correlated(_CHANCES + 1, n)[1:, None]
-                positive = (
-                    (other, reply) for other in others for reply in self._ask(other) if reply.value > 0
-                )
-                if (found := next(positive, None)) is None:
+                asked = ((other, reply) for other in others for reply in self._ask(other))
+                found = next((pair for pair in asked if pair[1].value > 0 or pair[1].timed_out), None)
+                if found is None:
                     yield Trial(name, False, f"{first}, though shorter runs give positive values", 0.0, True)
                     continue
                 data, first = found
             replies = self._ask(3 * data) if first.is_finite else [first]
             yield self._measured(name, replies, [first.value * 3.0**self._degree])
-            yield self._offset(f"{name}, add 1e3", data, 1e3)
+            if not self._subject.hang:
+                yield self._offset(f"{name}, add 1e3", data, 1e3)
+            if self._subject.hang:
+                obstacle = "the function is too slow"
+
+    def negative(self) -> Iterator[Trial]:
+        """Whether the estimate stays above 0 where many do not. That is the method's doing, not the code's."""
+        n = self._data.shape[1]
+        shocks = noise(1, n + 1, seed=9)[0]
+        series = {
+            f"AR(1) data with φ = {phi}": autoregression(phi, shocks[1:]) for phi in (-0.6, -0.9, -0.99)
+        }
+        yield self._sign("negative correlation", series | {"differenced noise": np.diff(shocks)})
+        # A lag window's spectrum is negative in narrow bands, if at all.
+        periods = np.geomspace(
+            2, max(2, n / 2), _WAVES // 4 if self._is_slow or self._subject.is_slow else _WAVES
+        )
+        waves = np.cos(2 * np.pi * np.arange(n) / periods[:, None] + 0.3) + 0.01 * shocks[1:]
+        names = [f"a sine wave of period {period:.4g}" for period in periods]
+        yield self._sign("periodic data", dict(zip(names, waves, strict=True)))
 
     def constant(self) -> Iterator[Trial]:
         (reply,) = self._ask([np.full(self._data.shape[1], 0.1)])
@@ -141,6 +167,20 @@ class Trials:
         else:
             yield Trial("one NaN", False, f"{reply}, which hides the NaN")
 
+    def _sign(self, name: str, series: dict[str, Array]) -> Trial:
+        replies = dict(zip(series, self._ask(series.values()), strict=True))
+        kind, reply = min(replies.items(), key=lambda pair: np.nan_to_num(pair[1].value, nan=1e-300))
+        if reply.value < 0:
+            return Trial(name, False, f"{reply} on {kind}: a negative estimate", wrong=reply.value)
+        if reply.value == 0:
+            return Trial(name, None, f"{reply} on {kind}: a negative estimate may be clamped")
+        if reply.timed_out:
+            return Trial(name, None, TOO_SLOW)
+        if not reply.is_finite:
+            cause = ": the estimate under its root may be negative" if self._degree == 1 else ""
+            return Trial(name, False if cause else None, f"{reply} on {kind}{cause}")
+        return Trial(name, True, "always above 0")
+
     def _offset(self, name: str, data: Array, offset: float) -> Trial:
         # Subtracting the offset again is exact, so the data's own rounding is not held against the function.
         raised = data + offset
@@ -150,6 +190,9 @@ class Trials:
     def _measured(
         self, name: str, replies: Sequence[Reply], right: Iterable[float], counts: bool = True
     ) -> Trial:
+        # A quick function that stops answering on hard data hangs. A slow one has only run out of time.
+        if self._subject.hang and (self._is_slow or self._is_long):
+            return Trial(name, None, TOO_SLOW)
         # A value that happens to be near 0 is a difference of terms of the usual size, with their rounding.
         values = list(map(float, right))
         usual = max(map(abs, values))
@@ -163,6 +206,8 @@ class Trials:
 
     def _ask(self, series: Iterable[Array]) -> list[Reply]:
         self._subject.hang = None  # each trial has its own chance
+        series = list(series)
+        self._is_long = len(series[0]) > self._data.shape[1]
         return self._subject.replies(series)
 
 

@@ -1,4 +1,6 @@
 import json
+import math
+import time
 
 import numpy as np
 import pytest
@@ -89,3 +91,46 @@ def test_a_function_that_never_answers_does_not_pass():
     for function in (lambda y: 1 / 0, lambda y: 0.0, lambda y: np.random.default_rng().random()):
         report = verify.stress(function)
         assert not report.ok and report.problem in str(report)
+
+
+@pytest.mark.parametrize("answers", [1, 2, 3])
+def test_running_out_of_time_on_a_long_run_is_no_failure(tmp_path, answers):
+    def variance(y):
+        if len(y) > 1000:
+            with (tmp_path / "calls").open("a") as calls:
+                calls.write(".")
+            if (tmp_path / "calls").stat().st_size > answers:
+                time.sleep(60)
+        return np.var(y)
+
+    report = verify.stress(variance, long_runs=[2000, 3000], timeout=1)
+    assert report.ok and "not measured: the function timed out" in str(report)
+    assert report["3,000 values"].ok is None
+
+
+def test_a_quick_function_that_hangs_on_hard_data_fails():
+    report = verify.stress(
+        lambda y: time.sleep(60) if y.sum() > 1e11 > y.std() > 0.1 else np.var(y), timeout=1
+    )
+    assert "add 1e9" in failed(report)
+
+
+NEGATIVE = {
+    "a negative estimate": (lambda h, y: h.indefinite(y), False),
+    "under its root": (lambda h, y: math.sqrt(h.indefinite(y)), False),
+    "clamped": (lambda h, y: max(0, h.indefinite(y)), None),
+    "always above 0": (lambda h, y: h.spectral(y), True),
+}
+
+
+@pytest.mark.parametrize("words", NEGATIVE)
+def test_negative_estimates_are_reported(by_hand, words):
+    function, ok = NEGATIVE[words]
+    report = verify.stress(lambda y: function(by_hand, y), long_runs=[])
+    assert report.ok and report["periodic data"].ok is ok and words in report["periodic data"].outcome
+    assert ("Warning" in str(report)) == (ok is False)
+
+
+def test_negative_correlation_shows_a_truncated_sum(by_hand):
+    trial = verify.stress(lambda y: by_hand.spectral(y, 2, lambda t: 1), long_runs=[])["negative correlation"]
+    assert trial.ok is False and trial.wrong < 0
