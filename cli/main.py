@@ -4,22 +4,45 @@ import gc
 import importlib
 import os
 import sys
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
+
+from .encoding import any_text_printable, as_printed
 
 # Each is a module of this package with a function `run`, which imports what is heavy only when called.
 COMMANDS = ("estimate", "moments", "verify", "check")
 
 
+class _Group(TyperGroup):
+    """Where standard output is ASCII, Typer would write its help in UTF-8."""
+
+    def get_help(self, ctx: Any) -> str:
+        return as_printed(super().get_help(ctx))
+
+
+class _Command(TyperCommand):
+    def get_help(self, ctx: Any) -> str:
+        return as_printed(super().get_help(ctx))
+
+
 def build(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
-    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app = typer.Typer(cls=_Group, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
     @app.callback()
-    def tavc() -> None:
+    def tavc(
+        version: Annotated[
+            bool,
+            typer.Option(
+                "--version", callback=_show_version, is_eager=True, help="Show the version and exit."
+            ),
+        ] = False,
+    ) -> None:
         """Error bars for the mean of a correlated run: estimate them, derive their moments, check them."""
 
     for name in names:
-        app.command(name)(importlib.import_module(f".{name}", __package__).run)
+        app.command(name, cls=_Command)(importlib.import_module(f".{name}", __package__).run)
     return app
 
 
@@ -28,7 +51,8 @@ def main(arguments: list[str] | None = None) -> int:
     arguments = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
     app = build((arguments[0],) if arguments[0] in COMMANDS else COMMANDS)
     try:
-        return app(arguments, prog_name="tavc", standalone_mode=False) or 0
+        with any_text_printable():
+            return app(arguments, prog_name="tavc", standalone_mode=False) or 0
     except BrokenPipeError:
         # The reader has left, as `head` does. Python would complain again on closing standard output.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -51,7 +75,16 @@ def console() -> int:
     return status
 
 
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"tavc {version('tavc')}")
+        raise typer.Exit
+
+
 def _refuse(message: str) -> int:
     line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in " ".join(message.splitlines()))
-    print(f"tavc: {line}", file=sys.stderr)
+    with any_text_printable():
+        print(f"tavc: {line}", file=sys.stderr)
     return 2
