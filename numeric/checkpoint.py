@@ -5,7 +5,9 @@ mpf as ratios of hexadecimal integers. Nothing in a file is ever run.
 """
 
 import base64
+import errno
 import hashlib
+import io
 import json
 import os
 import re
@@ -13,14 +15,15 @@ import secrets
 import shutil
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from ..core import BadData, BadNotation, BadParameter, parse
 from .arithmetic import Arithmetic, exact
+from .interrupts import sheltered
 from .ledger import Ledger
-from .packing import pack, unpack
+from .packing import arithmetic_named, pack, unpack
 
 VERSION = 1
 
@@ -29,6 +32,17 @@ _PACKED = {"doubles": "<f8", "integers": "<i8"}
 
 
 def write(ledger: Ledger, path: str | os.PathLike[str]) -> None:
+    """A signal waits until the file is in place."""
+    sheltered(lambda: _replace(Path(path), _contents(ledger)))
+
+
+def read(path: str | os.PathLike[str]) -> Ledger:
+    with open(path, "rb") as file:
+        return sheltered(_ledger_of, _checked_body(file, path), path)
+
+
+def _contents(ledger: Ledger) -> bytes:
+    """The file, once it has been read back."""
     try:
         parse(repr(ledger.estimator))
     except BadNotation as error:
@@ -37,26 +51,32 @@ def write(ledger: Ledger, path: str | os.PathLike[str]) -> None:
         ) from None
     body = json.dumps(_encode(pack(ledger)), allow_nan=False).encode()
     digest = hashlib.sha256(body).hexdigest()
-    _replace(Path(path), f"tavc checkpoint {VERSION}\nsha256 {digest}\n".encode() + body)
+    contents = f"tavc checkpoint {VERSION}\nsha256 {digest}\n".encode() + body
+    try:
+        _ledger_of(_checked_body(io.BytesIO(contents), "its file"), "its file")
+    except BadData as error:
+        raise BadData(f"the stream was not saved, since {error}") from None
+    return contents
 
 
-def read(path: str | os.PathLike[str]) -> Ledger:
-    with open(path, "rb") as file:
-        header = _HEADER.fullmatch(file.readline(64))
-        if not header:
-            raise BadData(f"{path} is not a tavc checkpoint, or its first line is damaged")
-        if (version := int(header[1])) > VERSION:
-            raise BadData(
-                f"{path} has the newer format version {version}, and this tavc reads {VERSION}: upgrade it"
-            )
-        digest, body = file.readline(128), file.read()
+def _checked_body(file: BinaryIO, path: str | os.PathLike[str]) -> bytes:
+    header = _HEADER.fullmatch(file.readline(64))
+    if not header:
+        raise BadData(f"{path} is not a tavc checkpoint, or its first line is damaged")
+    if (version := int(header[1])) > VERSION:
+        raise BadData(
+            f"{path} has the newer format version {version}, and this tavc reads {VERSION}: upgrade it"
+        )
+    digest, body = file.readline(128), file.read()
     if version != VERSION or digest != f"sha256 {hashlib.sha256(body).hexdigest()}\n".encode():
         raise BadData(f"{path} is truncated or was altered: its contents do not match its checksum")
+    return body
+
+
+def _ledger_of(body: bytes, path: str | os.PathLike[str]) -> Ledger:
     try:
         saved = json.loads(body)
-        arithmetic = Arithmetic(saved["number"], saved["precision"])
-        with arithmetic.context():
-            return unpack(_decode(saved, arithmetic))
+        return unpack(_decode(saved, arithmetic_named(saved["number"], saved["precision"])))
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
         raise BadData(f"{path} does not hold a valid stream: {error}") from None
 
@@ -73,11 +93,27 @@ def _replace(path: Path, contents: bytes) -> None:
         if target.is_file():
             shutil.copymode(target, draft)
         os.replace(draft, target)
+        _sync_folder(target.parent)
     except OSError as error:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from None
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def _sync_folder(folder: Path) -> None:
+    """Until then, a power cut could undo the renaming."""
+    try:
+        descriptor = os.open(folder, os.O_RDONLY)
+    except PermissionError:  # Windows, or a folder that may be written but not listed
+        return
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.EBADF):  # Some file systems cannot.
+            raise
+    finally:
+        os.close(descriptor)
 
 
 def _encode(value: Any) -> Any:

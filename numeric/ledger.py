@@ -1,21 +1,37 @@
-"""All that a stream has accepted."""
+"""All that a stream has accepted: its kernels, and the values that wait for them.
 
+Kernels take blocks that begin at fixed places in the run, and the values of an unfinished block wait here.
+So a result does not depend, even in its last bit, on how the run was cut into chunks.
+
+Every call changes the ledger in one step that no signal can split, so there is never anything to undo.
+Compiled kernels run inside that step. Plain ones, and long chunks, work on copies that the step adopts.
+"""
+
+import copy
 import itertools
 import math
-from collections.abc import Iterator
+import struct
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..core import BadData, BadParameter, Combination, Estimator
-from .arithmetic import Arithmetic, Array
+from .arithmetic import DOUBLE, Arithmetic, Array
+from .interrupts import at_once
 from .kernels.kernel import Kernel, kernel_for
 from .observations import PIECE, as_flags, as_number, pieces, require_finite
 
 _NO_FLAGS = np.zeros(0, dtype=bool)
+# Plain kernels are copied for every step, so they take two blocks at a time, and large ones more.
+_COPIED_A_BLOCK = 1024
+_pack_block = struct.Struct(f"{DOUBLE.block}d").pack  # faster than NumPy reads a list
 
 
 class Ledger:
+    """`plain` says that a finite float may go straight to `pending`, while that is shorter than `room`."""
+
     def __init__(self, estimator: Estimator, arithmetic: Arithmetic) -> None:
         if not isinstance(estimator, Estimator):
             hint = ": core.parse reads one from text" if isinstance(estimator, str) else ""
@@ -25,59 +41,75 @@ class Ledger:
             raise BadParameter(f"{estimator!r} cannot run on data until {names} is a number")
         self.estimator = estimator
         self.arithmetic = arithmetic
-        self.block = arithmetic.block
         terms = estimator.terms if isinstance(estimator, Combination) else [(estimator, 1)]
         try:
-            with arithmetic.context():
-                self.kernels = [kernel_for(part, arithmetic) for part, _ in terms]
-                self.coefficients = [arithmetic.number(arithmetic.rational(c)) for _, c in terms]
+            self.kernels = [kernel_for(part, arithmetic) for part, _ in terms]
+            self.coefficients = [arithmetic.number(arithmetic.rational(c)) for _, c in terms]
         except OverflowError:
             raise BadParameter(
                 f"a parameter of {type(estimator).__name__} is too large for a double"
             ) from None
         self.pending: list[Any] = []
         self.pending_flags: list[bool] = []
-        self.use_flags(self.kernels[0].needs_flags)
+        self.room = self._room()
+        self.flagged = self.kernels[0].needs_flags
+        self.plain = arithmetic.is_double and not self.flagged
+        self._reading: tuple[Any, Ledger] | None = None
 
     @property
     def n(self) -> int:
-        """How many observations were accepted."""
         return self.kernels[0].n + len(self.pending)
 
     def add(self, y: Any, flag: bool | None) -> None:
-        flags = self._checked_flags(None if flag is None else [flag])
-        with self.arithmetic.context():
-            self.pending.append(as_number(y, self.arithmetic, self.n))
-        self.pending_flags += flags.tolist()
-        self.use_flags(flag is not None)
-        if len(self.pending) == self.block:
-            self.flush()
+        marks = self._checked_flags(None if flag is None else [flag])
+        self._take([as_number(y, self.arithmetic, self.n)], marks)
+
+    def complete_block(self, y: float) -> None:
+        """Add a finite float to a plain ledger that has no room for it."""
+        block = np.frombuffer(_pack_block(*self.pending, y))
+        at_once([*self._steps(self.kernels, [(block, _NO_FLAGS)]), self.pending.clear])
 
     def extend(self, chunk: Any, flags: Any) -> None:
-        marks = self._checked_flags(flags)
-        with self.arithmetic.context():
-            source = pieces(chunk, self.arithmetic, self.n)
-            head = list(itertools.islice(source, 2))
-            # A short chunk is checked first. A long one is read only once, and undone if it proves bad.
-            if len(head) < 2 and sum(map(len, head)) <= max(PIECE, self._stored()):
-                values = head[0] if head else self.arithmetic.zeros(0)
-                require_finite(values, 0, self.n)
-                _require_one_flag_each(flags, marks, len(values))
-                self._take(values, marks)
-            else:
-                self._take_or_undo(itertools.chain(head, source), flags, marks)
-        if self.n:
-            self.use_flags(flags is not None)
+        marks, before = self._checked_flags(flags), self.n
+        source = pieces(chunk, self.arithmetic, before)
+        head = list(itertools.islice(source, 2))
+        # A short chunk is checked first. A long one is read only once, by a draft that is dropped if it is bad.
+        if len(head) < 2 and (sum(map(len, head)) <= PIECE or len(head[0]) <= self._stored()):
+            values = head[0] if head else self.arithmetic.zeros(0)
+            require_finite(values, 0, before)
+            _require_one_flag_each(flags, marks, len(values))
+            self._take(values, marks)
+            return
+        draft, before = self._copy(), self.n
+        try:
+            self._reading = (source, draft) if isinstance(chunk, Iterator) else None
+            draft._take_all(itertools.chain(head, source), flags, marks)
+        finally:
+            self._reading = None
+        if self.n != before:
+            raise BadParameter("the stream was given other values while it was reading this chunk")
+        at_once(self._setting(**vars(draft)))
+
+    def so_far(self) -> "Ledger":
+        """This ledger or, for an iterator that looks at the stream that is reading it, the draft."""
+        reading = self._reading
+        return reading[1] if reading and reading[0].gi_running else self
+
+    def settled(self) -> "Ledger":
+        """An equal ledger in which less than a block waits."""
+        if len(self.pending) < self.arithmetic.block:
+            return self
+        twin = self._copy()
+        twin._advance([], _NO_FLAGS)
+        return twin
 
     def finished(self) -> list[Kernel]:
         """Copies of the kernels that have taken every observation, and are ready to be read."""
         kernels = [kernel.copy() for kernel in self.kernels]
-        self._advance_pending(kernels, finish=True)
+        values, flags = self.arithmetic.array(self.pending), np.array(self.pending_flags, dtype=bool)
+        for kernel in kernels:
+            kernel.advance(values, flags, finish=True)
         return kernels
-
-    def use_flags(self, flagged: bool) -> None:
-        self.flagged = flagged
-        self.plain = self.arithmetic.is_double and not flagged
 
     def _checked_flags(self, flags: Any) -> Array:
         if flags is None:
@@ -93,47 +125,73 @@ class Ledger:
     def _stored(self) -> int:
         return sum(len(p) for k in self.kernels for p in k.state if isinstance(p, np.ndarray))
 
-    def _advance_pending(self, kernels: list[Kernel], finish: bool) -> None:
-        values, flags = self.arithmetic.array(self.pending), np.array(self.pending_flags, dtype=bool)
-        for kernel in kernels:
-            kernel.advance(values, flags, finish)
+    def _room(self) -> int:
+        blocks = 1 if self.arithmetic.is_double else 2 + self._stored() // _COPIED_A_BLOCK
+        return blocks * self.arithmetic.block - 1
 
-    def flush(self) -> None:
-        with self.arithmetic.context():
-            self._advance_pending(self.kernels, finish=False)
-        self.pending, self.pending_flags = [], []
+    def _copy(self) -> "Ledger":
+        twin = copy.copy(self)
+        twin.kernels = [kernel.copy() for kernel in self.kernels]
+        twin.pending, twin.pending_flags = self.pending.copy(), self.pending_flags.copy()
+        return twin
 
-    def _take(self, values: Array, flags: Array) -> None:
-        head = -len(self.pending) % self.block
-        self.pending += values[:head].tolist()
-        self.pending_flags += flags[:head].tolist()
-        if len(self.pending) == self.block:
-            self.flush()
-        tail = head + max(len(values) - head, 0) // self.block * self.block
-        if tail > head:
-            for kernel in self.kernels:
-                kernel.advance(values[head:tail], flags[head:tail])
-        self.pending += values[tail:].tolist()
-        self.pending_flags += flags[tail:].tolist()
-
-    def _take_or_undo(self, source: Iterator[Array], flags: Any, marks: Array) -> None:
+    def _take_all(self, source: Iterator[Array], flags: Any, marks: Array) -> None:
         before, offset = self.n, 0
-        saved = [kernel.copy() for kernel in self.kernels], self.pending.copy(), self.pending_flags.copy()
-        try:
-            for values in source:
-                if flags is not None and offset + len(values) > len(marks):
-                    _require_one_flag_each(flags, marks, offset + len(values) + sum(map(len, source)))
-                self._take(values, marks[offset : offset + len(values)])
-                # NaN and infinity always reach the sum of squares.
-                if self.arithmetic.is_double and not math.isfinite(
-                    self.kernels[0].spread.value + sum(self.pending)
-                ):
-                    require_finite(values, offset, before)
-                offset += len(values)
-            _require_one_flag_each(flags, marks, offset)
-        except BaseException:
-            self.kernels, self.pending, self.pending_flags = saved
-            raise
+        for values in source:
+            if flags is not None and offset + len(values) > len(marks):
+                _require_one_flag_each(flags, marks, offset + len(values) + sum(map(len, source)))
+            self._take(values, marks[offset : offset + len(values)])
+            # NaN and infinity always reach the sum of squares.
+            if self.arithmetic.is_double and not all(
+                map(math.isfinite, [self.kernels[0].spread.value, *self.pending])
+            ):
+                require_finite(values, offset, before)
+            offset += len(values)
+        _require_one_flag_each(flags, marks, offset)
+
+    def _take(self, values: Array | list[Any], flags: Array) -> None:
+        if len(self.pending) + len(values) > self.room:
+            self._advance(values, flags)
+            return
+        calls = [partial(self.pending.extend, values if isinstance(values, list) else values.tolist())]
+        if len(flags):
+            calls += [partial(self.pending_flags.extend, flags.tolist()), *self._flagging()]
+        at_once(calls)
+
+    def _advance(self, values: Array | list[Any], flags: Array) -> None:
+        """Give the kernels every whole block of what waits and of `values`."""
+        arithmetic, size = self.arithmetic, self.arithmetic.block
+        new = arithmetic.array(values) if isinstance(values, list) else values
+        head = -len(self.pending) % size
+        stretches = [(new[head:], flags[head:])] if len(new) > head else []
+        if self.pending:
+            joined = np.concatenate([arithmetic.array(self.pending), new[:head]])
+            stretches.insert(0, (joined, np.array(self.pending_flags + flags[:head].tolist(), dtype=bool)))
+        last, last_flags = stretches.pop()
+        cut = len(last) // size * size
+        if cut:
+            stretches.append((last[:cut], last_flags[:cut]))
+        kernels = self.kernels if arithmetic.is_double else [kernel.copy() for kernel in self.kernels]
+        changes = self._setting(
+            kernels=kernels,
+            pending=last[cut:].tolist(),
+            pending_flags=last_flags[cut:].tolist(),
+            room=self._room(),
+        )
+        at_once([*self._steps(kernels, stretches), *changes, *(self._flagging() if len(flags) else ())])
+
+    @staticmethod
+    def _steps(kernels: list[Kernel], stretches: Sequence[tuple[Array, Array]]) -> list[Callable[[], Any]]:
+        """The first call may compile, and be interrupted, since nothing has changed yet. The others may not."""
+        for kernel in kernels[1:]:
+            kernel.advance(kernel.arithmetic.array([]), _NO_FLAGS)
+        return [step for kernel in kernels for step in kernel.steps(stretches)]
+
+    def _flagging(self) -> list[Any]:
+        return [] if self.flagged else self._setting(flagged=True, plain=False)
+
+    def _setting(self, **values: Any) -> list[Callable[[], Any]]:
+        return [partial(setattr, self, name, value) for name, value in values.items()]
 
 
 def _require_one_flag_each(flags: Any, marks: Array, count: int) -> None:

@@ -9,9 +9,10 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
+import numpy.ma  # now, and not on first use, where an interrupt could split the import
 
 from ..core import BadData
-from .arithmetic import Arithmetic, Array, Number, exact
+from .arithmetic import Arithmetic, Array, Number, exact, quietly
 
 PIECE = 1 << 16
 MAX_EXPONENT = 100_000  # of a Decimal or an mpf, which is written out in full on its way in
@@ -36,7 +37,7 @@ def as_number(value: Any, arithmetic: Arithmetic, position: int = 0, before: int
         value = int(value)
     if isinstance(value, np.timedelta64) or not isinstance(value, numbers.Real | Decimal):
         raise refusal(_describe(value), position, before)
-    if _is_nan(value) or value in (math.inf, -math.inf):
+    if _is_nan(value) or _is_infinite(value):
         raise refusal("NaN" if _is_nan(value) else "infinite", position, before)
     if not arithmetic.is_double:
         if abs(_decimal_exponent(value)) > MAX_EXPONENT:
@@ -59,6 +60,13 @@ def _decimal_exponent(value: Any) -> int:
 
 def _is_nan(value: Any) -> bool:
     return value.is_nan() if isinstance(value, Decimal) else value != value
+
+
+def _is_infinite(value: Any) -> bool:
+    if hasattr(value, "_mpf_"):  # mpmath can swallow an interrupt while it converts a float
+        _, mantissa, exponent, _ = value._mpf_
+        return not mantissa and bool(exponent)
+    return value in (math.inf, -math.inf)
 
 
 def _describe(value: Any) -> str:
@@ -86,9 +94,11 @@ def pieces(chunk: Any, arithmetic: Arithmetic, before: int = 0) -> Iterator[Arra
         array = _one_series(chunk, before)
         if arithmetic.is_double and array.dtype.kind in "biuf" and array.dtype.itemsize <= 8:
             ready = array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned
-            size = max(len(array), 1) if ready else PIECE
-            for start in range(0, len(array), size):
-                yield np.require(array[start : start + size], np.float64, ["C", "A"])
+            if ready and len(array):
+                yield array
+            else:
+                for start in range(0, len(array), PIECE):
+                    yield quietly(np.require, array[start : start + PIECE], np.float64, ["C", "A"])
             return
         chunk = array
     if isinstance(chunk, str | bytes | Mapping | Set) or not isinstance(chunk, Iterable):
@@ -119,7 +129,7 @@ def _one_series(chunk: Any, before: int) -> Array:
 def _convert(items: list[Any], arithmetic: Arithmetic, offset: int, before: int) -> Array:
     if arithmetic.is_double and set(map(type, items)) <= _PLAIN_TYPES:
         try:
-            return np.array(items, dtype=np.float64)
+            return quietly(np.array, items, np.float64)
         except OverflowError:
             pass  # The careful way below finds the position.
     return arithmetic.array([as_number(item, arithmetic, offset + i, before) for i, item in enumerate(items)])

@@ -39,9 +39,10 @@ def read_out(estimator: Estimator, kernels: list[Kernel], coefficients: list[Num
     elif sigma2 <= 0:
         warnings += (NEGATIVE if sigma2 else ZERO,)
     batch_size = max((reading.batch_size for reading in readings if reading.batch_size), default=None)
-    return Result(
-        estimator, first.n, mean, sigma2, variance, batch_size, warnings, readings[0].dof, readings[0].scales
-    )
+    public = first.arithmetic.public
+    mean, sigma2, variance = map(public, (mean, sigma2, variance))
+    scales = tuple((m, public(value)) for m, value in readings[0].scales)
+    return Result(estimator, first.n, mean, sigma2, variance, batch_size, warnings, readings[0].dof, scales)
 
 
 def _without_false_sign(estimator: Estimator, value: Number) -> Number:

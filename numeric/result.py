@@ -10,6 +10,7 @@ from functools import cached_property
 
 from ..core import BadData, BadParameter, Estimator
 from .arithmetic import Number
+from .interrupts import imported
 
 
 @dataclass(frozen=True)
@@ -64,13 +65,11 @@ class Result:
 
     def half_width(self, level: float = 0.95) -> Number:
         """The standard error times the quantile of Student's t with `dof` degrees of freedom."""
-        from scipy.special import stdtrit
-
         if not (isinstance(level, numbers.Real) and 0 < level < 1):
             raise BadParameter(f"level must be between 0 and 1, such as 0.95, not {level!r}")
         if self.standard_error == 0:
             return self.standard_error
-        quantile = -float(stdtrit(self.dof, float(1 - level) / 2))
+        quantile = -float(imported("scipy.special").stdtrit(self.dof, float(1 - level) / 2))
         if not math.isfinite(quantile):
             raise ValueError(
                 f"{self.estimator!r} has {self.dof:.3g} degrees of freedom: too few for an interval"

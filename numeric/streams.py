@@ -6,7 +6,7 @@ from typing import Any
 
 from ..core import Auto, Estimator
 from . import checkpoint
-from .arithmetic import Arithmetic, arithmetic_of
+from .arithmetic import Arithmetic, arithmetic_of, quietly
 from .ledger import Ledger
 from .packing import pack, unpack
 from .readout import read_out
@@ -26,21 +26,22 @@ class Stream:
     @property
     def n(self) -> int:
         """How many observations were accepted."""
-        return self._ledger.n
+        return self._ledger.so_far().n
 
     def update(self, y: Any, flag: bool | None = None) -> None:
         """Add one observation. For Regenerative, `flag` says whether a cycle begins at it."""
         ledger = self._ledger
         if flag is None and ledger.plain and isinstance(y, float) and isfinite(y):
             pending = ledger.pending
-            pending.append(y)
-            if len(pending) >= ledger.block:
-                ledger.flush()
+            if len(pending) < ledger.room:
+                pending.append(y)
+            else:
+                ledger.complete_block(y)
         else:
             ledger.add(y, flag)
 
     def extend(self, chunk: Any, flags: Any = None) -> None:
-        """Add a list, array, Series or generator of observations: all of them or, after an error, none.
+        """Add a list, array, Series or generator of observations: all of them or none, even if interrupted.
 
         For Regenerative, `flags` says for each value whether a cycle begins at it.
         """
@@ -48,17 +49,16 @@ class Stream:
 
     def result(self) -> Result:
         """The estimate from the observations so far. Asking for it changes nothing."""
-        ledger = self._ledger
+        ledger = self._ledger.so_far()
         self.estimator.require(ledger.n)
-        with ledger.arithmetic.context():
-            return read_out(self.estimator, ledger.finished(), ledger.coefficients)
+        return quietly(read_out, self.estimator, ledger.finished(), ledger.coefficients)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a checkpoint, atomically. `load` resumes from it."""
-        checkpoint.write(self._ledger, path)
+        checkpoint.write(self._ledger.so_far(), path)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return restore, (pack(self._ledger), self.estimator)
+        return restore, (pack(self._ledger.so_far()), self.estimator)
 
 
 def load(path: str | os.PathLike[str]) -> Stream:

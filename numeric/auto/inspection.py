@@ -8,12 +8,13 @@ from ..streams import Stream
 
 def level_estimates(running: Stream) -> dict[BatchMeans, Number]:
     """Every BatchMeans that follows from the levels of a stream of Auto."""
-    with running._ledger.arithmetic.context():
-        kernel = running._ledger.finished()[0]
-        assert isinstance(kernel, MultiscaleKernel)
-        return {
-            BatchMeans(cells * level.width, level.width): level.batch_means(cells, kernel.n, kernel.mean)
-            for level in kernel.levels()
-            for cells in range(1, len(level.products) + 1)
-            if BatchMeans(cells * level.width, level.width).fewest <= kernel.n
-        }
+    kernel = running._ledger.finished()[0]
+    assert isinstance(kernel, MultiscaleKernel)
+    return {
+        BatchMeans(cells * level.width, level.width): kernel.arithmetic.public(
+            level.batch_means(cells, kernel.n, kernel.mean)
+        )
+        for level in kernel.levels()
+        for cells in range(1, len(level.products) + 1)
+        if BatchMeans(cells * level.width, level.width).fewest <= kernel.n
+    }

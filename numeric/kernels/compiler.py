@@ -5,10 +5,12 @@ import importlib
 import inspect
 import logging
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar
+
+from ..interrupts import give_way, sheltered
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -40,14 +42,27 @@ class Compiled:
         self.source = source
 
     def __call__(self, *arguments: Any) -> Any:
-        return self._dispatcher(*arguments)
+        try:
+            return self.dispatcher(*arguments)
+        except SystemError as error:
+            # Numba runs some Python to pass a type or return an array, and wraps what a handler raises there.
+            cause = error
+            while isinstance(cause, SystemError) and cause.__cause__:
+                cause = cause.__cause__
+            raise cause from None
 
     @cached_property
-    def _dispatcher(self) -> Any:
+    def dispatcher(self) -> Any:
+        """Numba's own callable. After its first call with some types, such calls run no Python."""
+        return sheltered(self._make_dispatcher)
+
+    def _make_dispatcher(self) -> Any:
         import numba
 
+        from ._cache import enable_caching
+
         importlib.import_module("._llvm", __package__)
-        _announce_compiling()
+        _listen_to_numba()
         source: Any = self.source
         reached = _reached(source)
         for function in reached[1:]:
@@ -59,10 +74,8 @@ class Compiled:
         named.__qualname__ = f"{source.__name__}_{_digest(reached)}"
         options: Any = {"nogil": True, "error_model": "numpy", "_nrt": source not in _helpers}
         dispatcher: Any = numba.njit(**options)(named)
-        try:
-            dispatcher.enable_caching()
-        except RuntimeError:
-            logging.getLogger("tavc").info("No folder is writable for compiled kernels: set NUMBA_CACHE_DIR.")
+        enable_caching(dispatcher)
+        dispatcher.compile = partial(sheltered, dispatcher.compile)
         return dispatcher
 
 
@@ -101,7 +114,7 @@ def _register(function: Any) -> None:
 
 
 @cache
-def _announce_compiling() -> None:
+def _listen_to_numba() -> None:
     from numba.core import event
 
     class Notice(event.Listener):
@@ -117,4 +130,14 @@ def _announce_compiling() -> None:
         def on_end(self, event: Any) -> None:
             pass
 
+    class BetweenPasses(event.Listener):
+        """Numba can be left here as safely as after a typing error, so Ctrl-C need not wait for its end."""
+
+        def on_start(self, event: Any) -> None:
+            give_way()
+
+        def on_end(self, event: Any) -> None:
+            pass
+
     event.register("numba:compile", Notice())
+    event.register("numba:run_pass", BetweenPasses())

@@ -3,14 +3,15 @@
 import copy
 import importlib
 import pkgutil
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from ...core import BadParameter, Estimator
 from ..arithmetic import Arithmetic, Array, Number
+from ..interrupts import at_once, sheltered
 from .compiler import Compiled, compiled, helper, minus, reduction
 from .fields import Fields, duplicate
 from .pairs import prefetch
@@ -102,21 +103,24 @@ class Kernel:
 
     def advance(self, values: Array, flags: Array, finish: bool = False) -> None:
         """Take whole blocks, or with `finish` the last few values."""
-        driver = _driver(self.step)
-        if self.arithmetic.is_double:
-            values, flags = _read_only(values), _read_only(flags)
-        run = driver if self.arithmetic.is_double else driver.source
-        run(
-            self.run,
-            self.spread,
-            self.state,
-            self.plan,
-            *self.inbox(),
-            values,
-            flags,
-            self.arithmetic.block,
-            finish,
-        )
+        at_once(self.steps([(values, flags)], finish))
+
+    def steps(
+        self, stretches: Sequence[tuple[Array, Array]], finish: bool = False
+    ) -> list[Callable[[], Any]]:
+        """The calls that take these values and flags. Once compiled, they run no Python."""
+        self.reserve(stretches, finish)
+        driver, size = _driver(self.step), self.arithmetic.block
+        shared = self.run, self.spread, self.state, self.plan, *self.inbox()
+        if not self.arithmetic.is_double:
+            return [partial(driver.source, *shared, *stretch, size, finish) for stretch in stretches]
+        return [
+            partial(driver.dispatcher, *shared, _read_only(values), _read_only(flags), size, finish)
+            for values, flags in stretches
+        ]
+
+    def reserve(self, stretches: Sequence[tuple[Array, Array]], finish: bool) -> None:
+        """Make room for these values, if the state grows."""
 
     def parts(self) -> dict[str, Any]:
         """All that changes, by name."""
@@ -130,6 +134,9 @@ class Kernel:
     def copy(self) -> Self:
         twin = copy.copy(self)
         twin.adopt({name: duplicate(part) for name, part in self.parts().items()})
+        if not self.arithmetic.is_double:
+            # A signal's handler may read the stream while plain code is using the scratch space.
+            twin.plan, twin._inbox = duplicate(self.plan), duplicate(self._inbox)
         return twin
 
 
@@ -145,13 +152,13 @@ def _import_kernels() -> None:
     package = importlib.import_module(str(__package__))
     for module in pkgutil.iter_modules(package.__path__):
         if not module.name.startswith("_"):
-            importlib.import_module(f".{module.name}", __package__)
+            sheltered(importlib.import_module, f".{module.name}", __package__)
 
 
 def _read_only(array: Array) -> Array:
     """To Numba a read-only array is another type. Passing only those saves compiling twice."""
     view = array.view(np.ndarray)
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 

@@ -1,11 +1,13 @@
 """The smoothed periodogram. It is the one estimator that keeps the data."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core import Periodogram
 from ..arithmetic import Arithmetic, Array, Number
+from ..interrupts import imported
 from ..shapes import window_shape
 from .adjacent import Nothing
 from .compiler import helper
@@ -37,13 +39,12 @@ class PeriodogramKernel(Kernel, serves=(Periodogram,)):
         self.window = window_shape(estimator.window, estimator.m, arithmetic)
         self.state = State(arithmetic.zeros(0), Used.zero(arithmetic))
 
-    def advance(self, values: Array, flags: Array, finish: bool = False) -> None:
-        needed = self.n + len(values)
+    def reserve(self, stretches: Sequence[tuple[Array, Array]], finish: bool) -> None:
+        needed = self.n + sum(len(values) for values, _ in stretches)
         if needed > len(self.state.data):
             data = self.arithmetic.zeros(needed if finish else max(needed, 3 * self.n // 2))
             data[: self.n] = self.state.data[: self.n]
             self.state = self.state._replace(data=data)
-        super().advance(values, flags, finish)
 
     def is_sound(self, blank: Kernel) -> bool:
         return self.state.used.full == self.n <= len(self.state.data)
@@ -57,9 +58,7 @@ class PeriodogramKernel(Kernel, serves=(Periodogram,)):
 
 def _by_fft(centred: Array, weights: Array) -> Number:
     """Damerdji et al. (1997), Eq 16, with each frequency once."""
-    from scipy import fft
-
-    n = len(centred)
+    fft, n = imported("scipy.fft"), len(centred)
     transform: Array = fft.rfft(centred, norm="ortho")
     one_sided: Array = fft.rfft(weights, n)
     terms = (transform.real**2 + transform.imag**2) * (2 * one_sided.real - weights[0])

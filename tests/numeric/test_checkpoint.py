@@ -1,6 +1,7 @@
 import hashlib
 import json
 import os
+import pickle
 import runpy
 from fractions import Fraction
 from pathlib import Path
@@ -105,3 +106,33 @@ def test_a_failed_save_leaves_the_old_file(path, monkeypatch):
         numeric.stream(core.NBM(2)).save(path)
     assert path.read_bytes() == before
     assert list(path.parent.iterdir()) == [path]
+
+
+def test_a_stream_that_would_not_load_is_not_saved(path):
+    before, broken = path.read_bytes(), numeric.load(path)
+    broken._ledger.kernels[0].run.count += 1
+    with mpmath.workprec(2 * 10**6):
+        too_precise = numeric.stream(core.NBM(2), mpmath.mpf)
+    for stream, cause in [(broken, "counters"), (too_precise, "precision")]:
+        with pytest.raises(BadData, match=f"not saved.*{cause}"):
+            stream.save(path)
+    assert path.read_bytes() == before
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot open a folder")
+def test_the_file_is_synced_and_then_its_folder(tmp_path, monkeypatch):
+    path, synced = tmp_path / "run", []
+    monkeypatch.setattr(os, "fsync", lambda file: synced.append((os.fstat(file).st_ino, path.exists())))
+    numeric.stream(core.NBM(2)).save(path)
+    assert synced == [(path.stat().st_ino, False), (tmp_path.stat().st_ino, True)]
+
+
+def test_pickles_of_the_first_release_resume():
+    """They were made after 300 doubles, and after 30 Fractions and mpf of 40 digits."""
+    streams = pickle.loads((FIXTURES / "release-0.1.0.pickle").read_bytes())
+    for stream, number, n in zip(streams, [float, Fraction, mpmath.mpf], [300, 30, 30], strict=True):
+        stream.extend(DATA[n : 2 * n])
+        with mpmath.workdps(40):
+            unbroken = numeric.estimate(DATA[: 2 * n], core.OBM(4), number)
+        wanted = pytest.approx(unbroken.sigma2, rel=1e-11) if number is float else unbroken.sigma2
+        assert stream.result().sigma2 == wanted
