@@ -6,6 +6,7 @@ import inspect
 import operator
 import re
 import reprlib
+import threading
 import warnings
 from collections.abc import Callable
 from decimal import Decimal
@@ -27,6 +28,7 @@ MAX_ROOT_DIGITS = 40
 _SYMBOL = re.compile(r"([A-Za-z]|alpha|beta|gamma|kappa|mu|phi|rho|sigma|tau|theta)_?\d*")
 _GREEK = {"φ": "phi", "θ": "theta", "ρ": "rho", "κ": "kappa"}
 _CONSTANTS: dict[str, Any] = {**NAMED_WEIGHTS, **Window.__members__}
+_WARNINGS = threading.Lock()  # Their filters are global: two threads could leave them all ignored.
 
 
 def parse(text: str) -> Any:
@@ -62,7 +64,7 @@ def _read(text: str) -> Any:
         raise TooLarge(f"the notation is longer than the limit of {MAX_LENGTH} characters")
     source = " ".join(text.replace("^", "**").replace("−", "-").split())
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with _WARNINGS, warnings.catch_warnings(action="ignore"):
             tree = ast.parse(source, mode="eval")
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         cause = getattr(error, "msg", "it is nested too deeply, or is not text")
