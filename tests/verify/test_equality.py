@@ -219,7 +219,7 @@ def test_a_proof_agrees_with_a_table_of_values(left, right):
         (Piecewise((1, Eq(m, 1))), m),
         (Piecewise((x, x > 0), (sympy.nan, True)), x),
         (sympy.atan(u) + sympy.atan(1 / u), pi / 2),
-        (sympy.Integral(Abs(x), (x, -1, 1)) + Abs(x), Abs(x)),
+        (sympy.Integral(f(x), (x, -1, 1)) + Abs(x), Abs(x)),
     ],
 )
 def test_undecided_is_neither_a_proof_nor_a_failure(sides):

@@ -1,5 +1,7 @@
 """A test for zero that uses only rewritings which are valid for all values. It never uses `simplify`."""
 
+import contextlib
+import itertools
 import math
 from collections import defaultdict
 from typing import Any
@@ -18,6 +20,9 @@ MAX_PRODUCT_TERMS = 2 * 10**7
 MAX_EXPANDED_OPERATIONS = 1_500
 
 
+_WAVES = (sympy.exp, TrigonometricFunction, HyperbolicFunction)
+
+
 class _TooBig(Exception):
     pass
 
@@ -28,6 +33,8 @@ def vanishes(expression: Any) -> bool:
         numerator, kernels = _numerator(expression)
         if numerator.is_zero() or all(kernel.is_Symbol for kernel in kernels):
             return numerator.is_zero()
+        if expression.has(*_WAVES) and _cancels_as_waves(expression):
+            return True
         if len(numerator) > MAX_EXPANDED_OPERATIONS or any(branches(kernel) for kernel in kernels):
             return False  # too long for SymPy, or better split into cases first
         # The kernels may be related, as √x is to x, sin to cos, and Γ(x + 1) to Γ(x).
@@ -38,7 +45,7 @@ def vanishes(expression: Any) -> bool:
         if sympy.count_ops(rest) > MAX_EXPANDED_OPERATIONS:
             return False
         rest = sympy.expand(rest).replace(sympy.log, _split_logarithm)
-        return _cancels_on_the_circle(sympy.expand(rest.as_numer_denom()[0]))
+        return _cancels_as_waves(sympy.expand(rest.as_numer_denom()[0]))
     except _TooBig:
         return False
 
@@ -65,42 +72,65 @@ def _split_logarithm(argument: Any) -> Any:
     return sympy.Add(*(power * sympy.log(factor) for factor, power in factors.items()))
 
 
-def _cancels_on_the_circle(total: Any) -> bool:
-    """Whether the roots of unity in a sum cancel, which they do if the cyclotomic polynomial divides them."""
-    groups = defaultdict(list)
-    for term in sympy.Add.make_args(total):
-        scale, rest = term.as_coeff_Mul()
-        angle, others = sympy.S.Zero, []  # in half turns
-        for factor in sympy.Mul.make_args(rest):
-            base, exponent = factor.as_base_exp()
-            turn = exponent if base == -1 else exponent / (sympy.I * sympy.pi) if base is sympy.E else factor
-            if turn.is_Rational and factor != 1:
-                angle += turn
-            else:
-                others.append(factor)
-        groups[sympy.Mul(*others)].append((scale, angle))
-    order = 2 * math.lcm(*(angle.q for group in groups.values() for _, angle in group))
-    if order > MAX_DEGREE or not all(scale.is_Rational for group in groups.values() for scale, _ in group):
-        return False
-    root, cyclotomic = flint.fmpq_poly([0, 1]), flint.fmpq_poly(flint.fmpz_poly.cyclotomic(order))
-    return all(
-        sum(flint.fmpq(scale.p, scale.q) * root ** (int(angle * order / 2) % order) for scale, angle in group)
-        % cyclotomic
-        == 0
-        for group in groups.values()
-    )
+def _cancels_as_waves(expression: Any) -> bool:
+    """Whether it is 0 once each exponential is a product of whole powers of a few, such as exp(iω/2).
+
+    Some of those are roots of unity, so the numerator is reduced by the polynomials that they satisfy.
+    """
+    expression = expression.rewrite([TrigonometricFunction, HyperbolicFunction], sympy.exp)
+    half_turn = sympy.I * sympy.pi
+    exponents = {}
+    for node in _kernels(expression):
+        if node.func is sympy.exp or node is sympy.E:
+            exponents[node] = _summands(node.as_base_exp()[1])
+        elif node is sympy.I or (node.is_Pow and node.base == -1):
+            exponents[node] = _summands(half_turn * node.as_base_exp()[1])
+    orders = defaultdict(lambda: 1)
+    for scale, rest in itertools.chain(*exponents.values()):
+        orders[rest] = math.lcm(orders[rest], scale.q)
+    units = {rest: sympy.Dummy() for rest in orders}
+    powers = {
+        node: sympy.Mul(*(units[rest] ** (scale * orders[rest]) for scale, rest in parts))
+        for node, parts in exponents.items()
+    }
+    numerator, kernels = _numerator(expression, powers)
+    for rest, unit in units.items():
+        if unit in kernels and (rest / half_turn).is_integer and 2 * orders[rest] <= MAX_DEGREE:
+            root, order = numerator.context().gen(kernels.index(unit)), 2 * orders[rest]
+            cyclotomic = enumerate(flint.fmpz_poly.cyclotomic(order).coeffs())
+            numerator %= sum(c * root**p for p, c in cyclotomic) if rest == half_turn else root**order - 1
+    return numerator.is_zero()
 
 
-def _numerator(expression: Any) -> tuple[Any, list[Any]]:
-    """The numerator, as a polynomial in the kernels: the symbols, and all else that is not arithmetic."""
-    kernels = sorted(_kernels(expression), key=sympy.default_sort_key)
+def _summands(exponent: Any) -> list[tuple[Any, Any]]:
+    """An exponent as (rational, rest) pairs, with whole parts split off: n/(n + 1) is 1 − 1/(n + 1)."""
+    top, bottom = exponent.as_numer_denom()
+    parts = sympy.Add.make_args(sympy.expand(exponent))
+    if bottom.free_symbols and not bottom.is_Symbol and exponent.is_rational_function():
+        with contextlib.suppress(sympy.PolynomialError):
+            scale, bottom = bottom.as_content_primitive()
+            symbols = list(sympy.ordered(bottom.free_symbols))
+            (whole,), rest = sympy.reduced(sympy.expand(top / scale), [bottom], *symbols, domain="EX")
+            fractions = [part / bottom for part in sympy.Add.make_args(sympy.expand(rest))]
+            parts = [*sympy.Add.make_args(sympy.expand(whole)), *fractions]
+    return [part.as_coeff_Mul(rational=True) for part in parts if part != 0]
+
+
+def _numerator(expression: Any, spelled: dict[Any, Any] | None = None) -> tuple[Any, list[Any]]:
+    """The numerator, as a polynomial in the kernels: the symbols, and all else that is not arithmetic.
+
+    `spelled` gives some kernels in terms of others.
+    """
+    spelled = spelled or {}
+    found = (_kernels(spelled.get(kernel, kernel)) for kernel in _kernels(expression))
+    kernels = sorted(set().union(*found), key=sympy.default_sort_key)
     ring = flint.fmpz_mpoly_ctx.get(("x", max(1, len(kernels))), "lex")
     one = ring.constant(1)
     known = {kernel: (generator, one) for kernel, generator in zip(kernels, ring.gens(), strict=False)}
 
     def fraction(node: Any) -> tuple[Any, Any]:
         if node not in known:
-            known[node] = _combine(node)
+            known[node] = fraction(spelled[node]) if node in spelled else _combine(node)
         return known[node]
 
     def _combine(node: Any) -> tuple[Any, Any]:

@@ -75,7 +75,8 @@ def floor(constant: Any) -> Any:
     if constant.is_Rational:
         return sympy.Integer(constant.p // constant.q)
     wholes = (x.floor().unique_fmpz() for x in _real_balls(constant))
-    return sympy.Integer(int(next(_decided(whole for whole in wholes if whole is not None))))
+    with flint.ctx.workprec(PRECISIONS[-1]):  # or the floor itself would be rounded
+        return sympy.Integer(int(next(_decided(whole for whole in wholes if whole is not None))))
 
 
 def bounds(constant: Any) -> tuple[Any, Any]:

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import sympy
@@ -13,11 +13,14 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 from . import balls, sums
 from .balls import Undefined, Unknown
 from .branches import branches, with_floor
+from .expansion import closed_form
+from .guards import Beyond, Region
 
 # Work is counted in steps, so that a verdict does not depend on the machine's speed.
 MAX_STEPS = 20_000
 BITS_PER_STEP = 200
 IRRATIONAL_STEPS = 8
+CLOSING_STEPS = 4_000
 MAX_BITS = 200_000
 MAX_ARGUMENT = 2_000  # of functions, such as factorial, that SymPy would work out in full
 
@@ -94,10 +97,10 @@ class Point:
             combine = sympy.Add if isinstance(expression, sympy.Sum) else sympy.Mul
             try:
                 return self._repeat(combine, expression.function, expression.limits)
-            except Unknown:  # perhaps only too long
-                if (short := _closed(expression)).has(sympy.Sum, sympy.Product):
-                    raise
-                return self.value(short)
+            except Unknown:  # perhaps only too long, or infinite
+                return self._in_closed_form(expression)
+        if isinstance(expression, sympy.Integral):
+            return self._in_closed_form(expression)
         if (cases := branches(expression)) is not None:
             for value, condition in cases:
                 if self.holds(condition):
@@ -108,6 +111,19 @@ class Point:
         if not (expression.is_Add or expression.is_Mul or expression.is_Pow or expression.is_Function):
             raise Unknown
         return _apply(expression, [self.value(argument) for argument in expression.args])
+
+    def _in_closed_form(self, whole: Any) -> Any:
+        if isinstance(whole, sympy.Product) or not sums.is_repeated(whole) or self.steps > MAX_STEPS:
+            raise Unknown
+        self.steps += CLOSING_STEPS
+        whole = sums.with_own_indices(whole)
+        parts = {
+            part: self.value(part)
+            for part in _fixed_parts(whole, whole.atoms(sympy.Dummy) - whole.free_symbols)
+        }
+        if (value := _closed(whole.xreplace(parts))) is None:
+            raise Unknown
+        return self.value(value)
 
     def _unknown(self, build: Callable[[Any], Any], arguments: Any) -> Any:
         known = tuple(map(self.value, arguments))
@@ -145,10 +161,39 @@ class Point:
         )
 
 
-@functools.lru_cache(maxsize=64)
+def _fixed_parts(node: Any, indices: set[Any]) -> Iterator[Any]:
+    """The largest parts that hold no index. They are evaluated first, so that none of their poles is lost."""
+    is_fixed = (
+        isinstance(node, sympy.Expr) and not isinstance(node, sympy.IndexedBase) and not node.has(*indices)
+    )
+    if is_fixed and node.free_symbols:
+        yield node
+    elif not is_fixed:
+        for part in node.indices if isinstance(node, sympy.Indexed) else node.args:
+            yield from _fixed_parts(part, indices)
+
+
+@functools.lru_cache(maxsize=256)
 def _closed(whole: Any) -> Any:
-    is_whole = all(end.is_integer for _, *ends in whole.limits for end in ends)
-    return sums.closed(sums.with_own_indices(whole)) if is_whole else whole
+    """The value of a sum or an integral without symbols, or None."""
+    ends = [end for _, *pair in getattr(whole, "limits", ()) for end in pair]
+    if not ends or (whole.func is sympy.Sum and not all(end.is_integer or end.is_infinite for end in ends)):
+        return None
+    # The closed form would pass over a pole such as that of 0ᵏ at k < 0, and would work out any power.
+    numbers = [abs(x) for end in ends for x in end.atoms(sympy.Rational)]
+    for power in whole.function.atoms(sympy.Pow):
+        if power.base == 0 and not power.exp.is_nonnegative:
+            return None
+        if (
+            power.exp.free_symbols
+            and max([0, *numbers, *map(abs, power.exp.atoms(sympy.Rational))]) > MAX_ARGUMENT
+        ):
+            return None
+    try:
+        (_, value), *others = closed_form(whole, Region())
+    except Beyond:
+        return None
+    return None if others else sympy.expand_complex(value) if value.has(sympy.I) else value
 
 
 def _apply(expression: Any, arguments: list[Any]) -> Any:

@@ -1,5 +1,6 @@
 """A proof by cases. Each step keeps the value of both sides at every point where they have one."""
 
+import contextlib
 import functools
 import math
 from collections.abc import Iterator
@@ -10,11 +11,18 @@ import sympy
 from . import sums
 from .algebra import vanishes
 from .branches import branches, with_floor
+from .elimination import Diverges
+from .expansion import closed_form
+from .guards import Beyond, Region, guard
 from .problem import Problem
+from .sequences import coefficient_cases
 
 MAX_CASES = 1_500
 MAX_RESIDUES = 30
 MAX_HINTS = 12
+MAX_WIDTH = 4
+
+_ORDERS = (sympy.Ge, sympy.Gt, sympy.Le, sympy.Lt)
 
 Facts = tuple[Any, ...]
 # A case is a replacement to make in both sides, and what is then known.
@@ -26,6 +34,8 @@ class Proof:
 
     def __init__(self, problem: Problem) -> None:
         self.hints: list[dict[Any, Any]] = []
+        self.may_diverge = False
+        self._regions: dict[Facts, Region] = {}
         self._relation = problem.relation
         self._cases_left = MAX_CASES
         stated = _sealed(sympy.Tuple(problem.left, problem.right, problem.where))
@@ -40,20 +50,25 @@ class Proof:
         if self._cases_left < 0 or len(self.hints) >= MAX_HINTS:
             return False
         sides = sums.closed(sides)
-        if any(side in (sympy.nan, sympy.zoo) for side in sides):
+        if any(node in (sympy.nan, sympy.zoo) for side in sides for node in _outermost_first(side)):
             return True  # the case is a pole, so nothing is claimed of it
         difference = sides[0] - sides[1]
         if self._relation(0, 0) and vanishes(difference):
             return True
         if is_new and self.solver.solve(facts) is None:
             return True  # the case cannot arise
-        for split in (self._equation, self._branches, self._residues, self._floor, self._sum):
+        splits = (self._equation, self._branches, self._residues, self._floor, self._closed_form, self._sum)
+        for split in (*splits, self._roots, self._narrow):
             if (cases := split(difference, facts)) is not None:
                 # Every case is tried, since a later one may give the hint that refutes.
+                is_checked = split == self._closed_form
                 results = [
-                    self._prove(sides.xreplace(change), known, known != facts) for change, known in cases
+                    self._prove(sides.xreplace(change), known, known != facts and not is_checked)
+                    for change, known in cases
                 ]
                 return all(results)
+        if self._relation(0, 0) and difference.has(sympy.Sum) and self._by_coefficients(difference, facts):
+            return True
         denial = self._relation(difference, 0, evaluate=False).negated
         hint = self.solver.solve((*facts, denial), defined=difference)
         self.hints += [] if hint is None else [hint]
@@ -65,16 +80,75 @@ class Proof:
 
         return Solver()
 
+    def _region(self, facts: Facts) -> Region:
+        return self._regions.setdefault(facts, Region(facts))
+
+    def _by_coefficients(self, difference: Any, facts: Facts) -> bool:
+        relation, self._relation = self._relation, sympy.Eq
+        try:
+            cases = coefficient_cases(difference, self._region(facts))
+            return all(self._prove(sympy.Tuple(value, 0), known) for known, value in cases)
+        except Beyond:
+            return False
+        finally:
+            self._relation = relation
+
     def _equation(self, difference: Any, facts: Facts) -> list[Case] | None:
         """Use a known equation to remove a symbol."""
-        for symbol, value in definitions(facts).items():
+        found = definitions(facts)
+        for symbol, value in found.items():
             if symbol in difference.free_symbols:
+                with contextlib.suppress(TypeError):  # the solver cannot see that |z| < 1 fails at z = 1
+                    if value.is_number and any(f.xreplace({symbol: value}) is sympy.false for f in facts):
+                        return []
                 return [({symbol: value}, facts)]
+        return None
+
+    def _roots(self, difference: Any, facts: Facts) -> list[Case] | None:
+        """Take an equation such as φ² = 1 factor by factor."""
+        for fact in facts:
+            if fact.func is not sympy.Eq or fact.free_symbols.isdisjoint(difference.free_symbols):
+                continue
+            top = (fact.lhs - fact.rhs).as_numer_denom()[0]
+            if top.free_symbols and top.is_polynomial() and not top.has(sympy.Function, sympy.Indexed):
+                factors = sympy.factor_list(top)[1]
+                cases = [sympy.Eq(factor, 0, evaluate=False) for factor, _ in factors]
+                is_news = sum(count for _, count in factors) > 1 or not (fact.lhs - fact.rhs).is_polynomial()
+                if is_news and not any(case in facts for case in cases):
+                    return [({}, (*facts, case)) for case in cases]
+        return None
+
+    def _narrow(self, difference: Any, facts: Facts) -> list[Case] | None:
+        """Try each value of a whole number that the facts leave few of. The solver cannot, in an exponent."""
+        if difference.is_polynomial():
+            return None
+        found, region = definitions(facts), self._region(facts)
+        bounds = [fact.gts - fact.lts for fact in facts if isinstance(fact, _ORDERS)]
+        for gap in (*bounds, *(s for s in sympy.ordered(difference.free_symbols) if s.is_nonnegative)):
+            reduced = gap.xreplace(found)
+            if not gap.is_integer or reduced.free_symbols.isdisjoint(difference.free_symbols):
+                continue
+            removes_symbol = len(definitions((*facts, sympy.Eq(gap, 0, evaluate=False)))) > len(found)
+            last = max(reduced.atoms(sympy.floor), key=sympy.default_sort_key, default=sympy.nan)
+            solved = last - reduced * (slope := reduced.coeff(last))
+            removes_floor = slope in (1, -1) and difference.has(last) and not solved.has(last)
+            if (removes_symbol or removes_floor) and not region.allows([guard(gap - MAX_WIDTH, ">=")]):
+                return [
+                    (
+                        {} if removes_symbol else {last: solved + slope * v},
+                        (*facts, sympy.Eq(gap, v, evaluate=False)),
+                    )
+                    for v in range(MAX_WIDTH)
+                    if region.allows([guard(gap - v, "==")])
+                ]
         return None
 
     def _branches(self, difference: Any, facts: Facts) -> list[Case] | None:
         for node in _outermost_first(difference):
-            if (pieces := branches(node)) is not None:
+            pieces = branches(node)
+            if node.is_Pow and node.base == 0 and node.exp.is_real:  # below 0 it is a pole
+                pieces = [(sympy.S.One, sympy.Eq(node.exp, 0)), (sympy.S.Zero, sympy.true)]
+            if pieces is not None:
                 cases = []
                 for value, condition in pieces:
                     cases.append(({node: value}, (*facts, *sympy.And.make_args(condition))))
@@ -121,9 +195,21 @@ class Proof:
                     return [({node: value}, facts)]
         return None
 
-    def _sum(self, difference: Any, facts: Facts) -> list[Case] | None:
-        """Close a sum by induction, if its partial sums have a value at every step."""
+    def _closed_form(self, difference: Any, facts: Facts) -> list[Case] | None:
+        """Close a sum or an integral of polynomials, powers and waves, cell by cell."""
         for node in _outermost_first(difference):
+            if isinstance(node, sympy.Sum | sympy.Integral):
+                try:
+                    return [({node: value}, known) for known, value in closed_form(node, self._region(facts))]
+                except Beyond as reason:
+                    self.may_diverge |= isinstance(reason, Diverges)
+        return None
+
+    def _sum(self, difference: Any, facts: Facts) -> list[Case] | None:
+        """Write a sum out, or close it by induction if its partial sums have a value at every step."""
+        for node in _outermost_first(difference):
+            if isinstance(node, sums.REPEATED) and (total := sums.written_out(node)) is not None:
+                return [({node: total}, facts)]
             if not isinstance(node, sympy.Sum) or (partial := sums.partial_sums(node)) is None:
                 continue
             index, low, high = node.limits[0]
@@ -145,11 +231,13 @@ def definitions(facts: Facts) -> dict[Any, Any]:
     """Symbols that the equations among the facts give in terms of the other symbols."""
     found: dict[Any, Any] = {}
     for fact in facts:
-        if fact.func is not sympy.Eq or fact.has(sympy.Sum, sympy.Product, sympy.Piecewise):
+        if fact.func is not sympy.Eq or fact.has(sympy.Piecewise):
             continue
         gap = (fact.lhs - fact.rhs).xreplace(found)
         # A symbol is preferred to a quotient that was brought in for it, which would undo that step.
-        for symbol in sorted(gap.atoms(sympy.Symbol), key=lambda s: (s != fact.lhs, s.sort_key())):
+        for symbol in sorted(
+            gap.atoms(sympy.Symbol) & gap.free_symbols, key=lambda s: (s != fact.lhs, s.sort_key())
+        ):
             slope = gap.coeff(symbol)
             if slope.is_Rational and slope != 0 and not (value := symbol - gap / slope).has(symbol):
                 found = {old: known.xreplace({symbol: value}) for old, known in found.items()} | {
@@ -165,7 +253,7 @@ def _outermost_first(expression: Any) -> Iterator[Any]:
     is_strict = expression.is_Add or expression.is_Mul or expression.is_Pow or expression.is_Function
     if isinstance(expression, sympy.Indexed):
         parts = expression.indices
-    elif isinstance(expression, sympy.Sum | sympy.Product):
+    elif isinstance(expression, sums.REPEATED):
         parts = expression.limits[-1][1:]
     else:
         parts = expression.args if is_strict and branches(expression) is None else ()
@@ -174,11 +262,11 @@ def _outermost_first(expression: Any) -> Iterator[Any]:
 
 
 def _sealed(expression: Any) -> Any:
-    """Hide integrals, limits and the like in unknown functions, where no substitution can reach inside."""
+    """Hide derivatives, limits and the like in unknown functions, where no substitution can reach inside."""
     hidden: dict[Any, Any] = {}
     for node in sympy.preorder_traversal(expression):
         binds = isinstance(node, sympy.Derivative | sympy.Limit) or getattr(node, "bound_symbols", None)
-        if (binds or isinstance(node, sympy.Integral)) and not isinstance(node, sympy.Sum | sympy.Product):
+        if (binds or isinstance(node, sympy.Integral)) and not sums.is_repeated(node):
             unknown: Any = sympy.Function(f"sealed {len(hidden)}")
             hidden.setdefault(node, unknown(0, *sorted(node.free_symbols, key=sympy.default_sort_key)))
     return expression.xreplace(hidden)

@@ -18,6 +18,7 @@ from .branches import branches, is_real, with_floor
 
 # The effort is counted in Z3's own steps, so that a verdict does not depend on the machine's speed.
 MAX_EFFORT = 400_000
+SESSION_EFFORT = 30_000
 BACKSTOP_MILLISECONDS = 10_000
 MAX_QUESTIONS = 1_000
 MAX_FAILURES = 20
@@ -35,7 +36,7 @@ class Solver:
     """The questions of one proof. After too many, or too many hard ones, it stops answering."""
 
     def __init__(self) -> None:
-        self._context = z3.Context()
+        self.context = z3.Context()
         self._questions_left, self._failures_left = MAX_QUESTIONS, MAX_FAILURES
 
     def solve(self, conditions: Sequence[Any], defined: Any = None) -> dict[Any, Any] | None:
@@ -48,17 +49,14 @@ class Solver:
         for seed, integers in enumerate(_ATTEMPTS):
             if min(self._questions_left, self._failures_left) < 0:
                 break
-            translation = _Translation(self._context, integers)
+            translation = _Translation(self.context, integers)
             if defined is not None:
                 translation.term(defined)
                 translation.axioms += [z3.Implies(real, value != 0) for value, real in translation.divisors]
             stated = [translation.condition(condition) for condition in conditions]
-            solver = z3.Solver(ctx=self._context)
-            milliseconds = int(max(1, min(BACKSTOP_MILLISECONDS, 1000 * clock.seconds_left())))
-            solver.set(rlimit=MAX_EFFORT, timeout=milliseconds, ctrl_c=False, random_seed=seed)
+            solver = z3.Solver(ctx=self.context)
             solver.add(*stated, *translation.axioms)
-            answer = solver.check()
-            clock.check()
+            answer = _check(solver, (), MAX_EFFORT, seed)
             if answer == z3.unsat:
                 return None
             if answer == z3.sat:
@@ -68,6 +66,33 @@ class Solver:
             else:
                 self._failures_left -= 1
         return guess
+
+
+class Session:
+    """Many small questions under the same facts, which are translated once."""
+
+    def __init__(self, facts: Sequence[Any]) -> None:
+        self._facts, self._fallback = facts, Solver()
+        self._translation = _Translation(self._fallback.context, integers=True)
+        self._solver = z3.SimpleSolver(ctx=self._fallback.context)
+        self._solver.add(*map(self._translation.condition, facts))
+
+    def allows(self, conditions: Sequence[Any]) -> bool:
+        """False only if the conditions are impossible."""
+        stated = [self._translation.condition(condition) for condition in conditions]
+        self._solver.add(*self._translation.axioms)
+        self._translation.axioms.clear()
+        if (answer := _check(self._solver, stated, SESSION_EFFORT)) == z3.unknown:
+            return self._fallback.solve([*self._facts, *conditions]) is not None
+        return answer == z3.sat
+
+
+def _check(solver: Any, assumed: Sequence[Any], effort: int, seed: int = 0) -> Any:
+    milliseconds = int(max(1, min(BACKSTOP_MILLISECONDS, 1000 * clock.seconds_left())))
+    solver.set(rlimit=effort, timeout=milliseconds, ctrl_c=False, random_seed=seed)
+    answer = solver.check(*assumed)
+    clock.check()
+    return answer
 
 
 class _Translation:
@@ -177,6 +202,10 @@ class _Translation:
         for name, sign in _SIGNS.items():
             if (truth := getattr(expression, f"is_{name}")) is not None and expression.is_real:
                 self.axioms.append(_OPERATORS[sign](value, 0) == truth)
+        if isinstance(expression, sympy.Abs):
+            self.axioms.append(value >= 0)
+        if (expression.is_Pow or expression.func is sympy.exp) and not expression.is_number:
+            self._bound_power(value, expression.base, expression.exp)
         if expression.is_even or expression.is_odd:
             self.axioms.append(value == 2 * self._fresh(True) + int(bool(expression.is_odd)))
         if expression.is_number:
@@ -186,6 +215,22 @@ class _Translation:
             except (balls.Unknown, balls.Undefined):
                 pass
         return value, self._true
+
+    def _bound_power(self, value: Any, base: Any, exponent: Any) -> None:
+        """On which side of 0 and of ±1 a real power lies."""
+        (root, power), real = self._terms([base, exponent])
+        small, large = z3.And(root > -1, root < 1), z3.Or(root < -1, root > 1)
+        shrinks = z3.Or(z3.And(small, power > 0), z3.And(large, power < 0))
+        grows = z3.Or(z3.And(large, power > 0), z3.And(small, power < 0))
+        known = z3.And(
+            value != 0,
+            z3.Implies(root > 0, value > 0),
+            z3.Implies(power == 0, value == 1),
+            shrinks == z3.And(value > -1, value < 1),
+            grows == z3.Or(value < -1, value > 1),
+        )
+        self.axioms.append(z3.Implies(z3.And(real, root != 0), known))
+        self.axioms.append(z3.Implies(z3.And(real, root == 0, power > 0), value == 0))
 
     def _fresh(self, whole: bool) -> Any:
         if whole and self._integers:

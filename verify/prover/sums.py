@@ -1,61 +1,78 @@
-"""Closed forms of sums, each either a theorem or a guess that is then proved by induction."""
+"""The indices of sums, products and integrals, and the sums that need no cases: short, polynomial or telescoping."""
 
 import functools
 from collections.abc import Callable
 from typing import Any
 
 import sympy
-from sympy.core.relational import Relational
 
 from .algebra import vanishes
-from .branches import branches
+from .branches import is_real
+from .guards import Beyond
 from .poles import dangers
+from .terms import coefficients
 
 FEW_TERMS = 12
 MAX_TERMS = 2_000
 MAX_WRITTEN_NODES = 30_000
-MAX_DEGREE = 60
+
+REPEATED = (sympy.Sum, sympy.Product, sympy.Integral)
 
 
 @functools.cache
-def _index(height: int) -> Any:
-    return sympy.Dummy(f"k{height}", integer=True)
+def _index(height: int, is_whole: bool) -> Any:
+    return sympy.Dummy(f"k{height}", integer=True) if is_whole else sympy.Dummy(f"t{height}", real=True)
 
 
 def with_own_indices(expression: Any) -> Any:
     """Rename every index, so that no substitution can capture one, and like sums look alike."""
-    return _renamed(_renamed(expression, lambda _: sympy.Dummy(integer=True)), _index)
+    return _renamed(_renamed(expression, _index.__wrapped__), _index)
 
 
-def _renamed(expression: Any, name: Callable[[int], Any]) -> Any:
+def _renamed(expression: Any, name: Callable[[int, bool], Any]) -> Any:
     """Name each index by how many sums lie inside it."""
 
     def rename(whole: Any) -> Any:
         term, limits = whole.function, []
-        height = sum(len(inner.limits) for inner in sympy.Tuple(*whole.args).atoms(sympy.Sum, sympy.Product))
+        height = sum(len(inner.limits) for inner in sympy.Tuple(*whole.args).atoms(*REPEATED))
         for offset, (index, low, high) in enumerate(whole.limits):
-            own = {index: name(height + offset)}
+            own = {index: name(height + offset, not isinstance(whole, sympy.Integral))}
             term = term.xreplace(own)
             limits = [*(limit.xreplace(own) for limit in limits), sympy.Tuple(own[index], low, high)]
         return whole.func(term, *limits)
 
-    return expression.replace(_is_repeated, rename)
+    return expression.replace(is_repeated, rename)
 
 
-def _is_repeated(node: Any) -> bool:
+def is_repeated(node: Any) -> bool:
+    """Whether this is a sum, a product, or an integral between real ends."""
+    if isinstance(node, sympy.Integral):
+        indices = {limit[0]: sympy.Dummy(real=True) for limit in node.limits}
+        ends = [end.xreplace(indices) for limit in node.limits for end in limit[1:]]
+        return len(ends) == 2 * len(node.limits) and all(map(is_real, ends))
     return isinstance(node, sympy.Sum | sympy.Product)
 
 
 def closed(expression: Any) -> Any:
-    """Write out the short sums, and close those of piecewise polynomials. The rest stay as they are."""
+    """Write out the short sums, and close those of polynomials. The rest stay as they are."""
 
     def close(whole: Any) -> Any:
         term = whole.function
         for limit in whole.limits:
-            term = _written_out(whole.func, term, *limit)
+            total = _written_out(whole.func, term, *limit, FEW_TERMS)
+            if total is None and whole.func is sympy.Sum:
+                total = _faulhaber(term, *limit)
+            term = whole.func(term, limit) if total is None else total
         return term
 
-    return with_own_indices(expression.replace(_is_repeated, close))
+    return with_own_indices(expression.replace(lambda n: isinstance(n, sympy.Sum | sympy.Product), close))
+
+
+def written_out(whole: Any) -> Any:
+    """A sum or product with the terms of its outermost index spelled out. None if they are too many."""
+    *inner, outer = whole.limits
+    term = whole.func(whole.function, *inner) if inner else whole.function
+    return None if isinstance(whole, sympy.Integral) else _written_out(whole.func, term, *outer, MAX_TERMS)
 
 
 def partial_sums(whole: Any) -> Any:
@@ -77,92 +94,26 @@ def _is_arithmetic(expression: Any) -> bool:
     return all(node.is_Atom or node.is_Add or node.is_Mul or node.is_Pow for node in nodes)
 
 
-def _written_out(kind: Any, term: Any, index: Any, low: Any, high: Any) -> Any:
+def _written_out(kind: Any, term: Any, index: Any, low: Any, high: Any, most: int) -> Any:
     count = sympy.expand(high - low + 1)
-    is_short = count.is_Integer and 0 <= count <= MAX_TERMS
-    is_sum = kind is sympy.Sum and not count.has(sympy.oo, -sympy.oo, sympy.nan)
-    total = None
-    if is_sum and not (is_short and count <= FEW_TERMS):
-        total = _within_reach(_piecewise_sum(term, index, low, high), term, index)
-    if total is None and is_short and count * len([*sympy.preorder_traversal(term)]) <= MAX_WRITTEN_NODES:
-        combine = sympy.Add if kind is sympy.Sum else sympy.Mul
-        return combine(*(term.xreplace({index: low + step}) for step in range(count)))
-    whole = kind(term, (index, low, high))
-    if not is_sum:
-        return whole
-    total = _in_parts(term, index, low, high) if total is None else total
+    if not (count.is_Integer and 0 <= count <= most):
+        return None
+    if count * len([*sympy.preorder_traversal(term)]) > MAX_WRITTEN_NODES:
+        return None
+    combine = sympy.Add if kind is sympy.Sum else sympy.Mul
+    return combine(*(term.xreplace({index: low + step}) for step in range(count)))
+
+
+def _faulhaber(term: Any, index: Any, low: Any, high: Any) -> Any:
+    if sympy.Tuple(low, high).has(sympy.oo, -sympy.oo, sympy.nan) or term.is_polynomial(index) is not True:
+        return None
     # An empty sum is 0 even where its term has a pole, as is the sum of 1/(n − 1) over k = 2…n at n = 1.
-    has_pole = any(danger is not sympy.false and not danger.has(index) for danger in dangers(term))
-    if has_pole and total != whole and count.is_zero is not False:
-        return sympy.Piecewise((0, sympy.Eq(count, 0)), (total, True))
-    return total
-
-
-def _within_reach(total: Any, term: Any, index: Any) -> Any:
-    """A closed form has all the term's cases, also those that the sum never meets. Keep off their poles."""
-    cases = [piece for piece in term.atoms(sympy.Piecewise) if piece.has(index)]
-    danger = sympy.Or(*(found for piece in cases for value, _ in piece.args for found in dangers(value)))
-    if total is None or danger is sympy.true or danger.has(index):
+    if (high - low + 1).is_zero is not False and any(danger is not sympy.false for danger in dangers(term)):
         return None
-    return total if danger is sympy.false else sympy.Piecewise((total, ~danger))
-
-
-def _in_parts(term: Any, index: Any, low: Any, high: Any) -> Any:
-    """A sum that stays open, in a standard shape: by linearity, and with its last few terms written out."""
-    extra, end = high.as_coeff_Add()
-    if extra.is_Integer and 0 < extra <= MAX_TERMS and (end - low + 1).is_nonnegative:
-        return _in_parts(term, index, low, end) + _written_out(sympy.Sum, term, index, end + 1, high)
-    if term.has(sympy.Piecewise):
-        return sympy.Sum(term, (index, low, high))
-    expanded = term.expand(power_base=False, log=False, basic=False)
-    parts = (part.as_independent(index, as_Add=False) for part in sympy.Add.make_args(expanded))
+    try:
+        row = coefficients(term, index)
+    except Beyond:
+        return None
     return sympy.Add(
-        *(
-            factor * (sympy.Sum(rest, (index, low, high)) if rest.has(index) else rest * (high - low + 1))
-            for factor, rest in parts
-        )
+        *(c * (sympy.bernoulli(p, high + 1) - sympy.bernoulli(p, low)) / p for p, c in enumerate(row, 1))
     )
-
-
-def _piecewise_sum(term: Any, index: Any, low: Any, high: Any) -> Any:
-    """The sum of a polynomial, by Faulhaber's formula, or of polynomials that change at whole thresholds."""
-    if term.is_polynomial(index) is True:
-        polynomial = sympy.Poly(term, index, domain="EX")
-        if polynomial.degree() > MAX_DEGREE:
-            return None
-        return sympy.Add(
-            *(
-                c * (sympy.bernoulli(p + 1, high + 1) - sympy.bernoulli(p + 1, low)) / (p + 1)
-                for (p,), c in polynomial.terms()
-            )
-        )
-    term = term.replace(
-        lambda node: node.has(index) and not isinstance(node, sympy.Piecewise) and branches(node) is not None,
-        lambda node: sympy.Piecewise(*branches(node) or ()),
-    )
-    if any(piece.args[-1].cond is not sympy.true for piece in term.atoms(sympy.Piecewise)):
-        return None
-    for test in sorted(term.atoms(Relational), key=sympy.default_sort_key):
-        gap = sympy.expand(test.lhs - test.rhs)
-        slope = gap.coeff(index)
-        root = sympy.expand(index - gap * slope)
-        is_fixed = root.free_symbols <= term.free_symbols - {index} and not root.has(sympy.Piecewise)
-        if slope in (1, -1) and root.is_integer and is_fixed:
-            return _split_at(root, test, slope, term, index, low, high)
-    return None
-
-
-def _split_at(root: Any, test: Any, slope: Any, term: Any, index: Any, low: Any, high: Any) -> Any:
-    """The sum as G(high) − G(low − 1), where G adds up the terms from the root of `test`, to either side."""
-    below, at, above = (term.xreplace({test: test.func(slope * side, 0)}) for side in (-1, 0, 1))
-
-    def from_root(end: Any) -> Any:
-        down = _piecewise_sum(below, index, end + 1, root - 1)
-        centre = _piecewise_sum(at, index, root, root)
-        up = _piecewise_sum(above, index, root + 1, end)
-        return (
-            None if None in (down, centre, up) else sympy.Piecewise((-down, end < root), (centre + up, True))
-        )
-
-    last, first = from_root(high), from_root(low - 1)
-    return None if last is None or first is None else last - first
