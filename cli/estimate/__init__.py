@@ -1,6 +1,6 @@
 """`tavc estimate`: the mean of each column of a file, with its error bar. Read command.py first.
 
-The chunks of `numeric.files` pass through grouping, series and summary, and end in text_table or plot.
+The chunks of `numeric.files` pass through series and summary, and end in text_table or plot.
 """
 
 from .command import run

@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import sys
 from typing import Annotated, Any
 
@@ -18,13 +17,16 @@ def _option(metavar: str, text: str, *names: str) -> Any:
 def run(
     files: Annotated[
         list[str],
-        typer.Argument(metavar="FILE...", help="Text tables, .npy or Parquet; - is standard input."),
+        typer.Argument(
+            metavar="FILE...",
+            help="Text tables, JSON, .npy, Parquet, xlsx or ArviZ's NetCDF; - is standard input.",
+        ),
     ],
     column: Annotated[
         list[str] | None,
         _option(
             "NAME|N",
-            "A name, or a position from 1. Repeatable. [default: every numeric column]",
+            "A name, the name of a vector, or a position from 1. Repeatable. [default: every numeric column]",
             "--column",
             "-c",
         ),
@@ -34,12 +36,23 @@ def run(
     ] = "Auto()",
     level: Annotated[float, _option("P", "The confidence level. [default: 0.95]")] = 0.95,
     warmup: Annotated[
-        str, _option("N|auto", "Drop each run's first N observations, or as many as MSER-5 finds.")
-    ] = "0",
+        str | None,
+        _option(
+            "N|P%|auto",
+            "Drop each run's first N observations, a percentage, or as many as MSER-5 finds. "
+            "[default: what the file declares]",
+        ),
+    ] = None,
     missing: Annotated[
         str, _option("error|skip", "What to do at a blank or NA cell. [default: error]")
     ] = "error",
     by: Annotated[str | None, _option("COLUMN", "A column that tells independent runs apart.")] = None,
+    where: Annotated[
+        list[str] | None, _option("COLUMN=VALUE", "Read only the rows that have this value. Repeatable.")
+    ] = None,
+    table: Annotated[
+        str | None, _option("K|NAME", "Which of a file's tables, sheets or groups to read, counted from 1.")
+    ] = None,
     index: Annotated[str | None, _option("FILE", "The index file of CODA output.")] = None,
     plot: Annotated[
         str | None, _option("FILE", "Draw the trace, and the estimate against batch size.")
@@ -54,7 +67,9 @@ def run(
     encoding: Annotated[str | None, _option("NAME", "Such as cp1251 or shift-jis.")] = None,
     header: Annotated[str | None, _option("LINE|none", "The line that names the columns.")] = None,
     lines: Annotated[str, _option("FIRST:LAST", "Read these lines only. Either end may be left out.")] = ":",
-    comment: Annotated[str, _option("TEXT|none", "What begins a comment. [default: #]")] = "#",
+    comment: Annotated[
+        list[str] | None, _option("TEXT|none", "What begins a comment. Repeatable. [default: #]")
+    ] = None,
 ) -> None:
     """Estimate the mean of each column, with an error bar that allows for correlation.
 
@@ -64,26 +79,28 @@ def run(
     from ...core import parse
     from ...numeric import files as reading
     from ...numeric import stream
-    from ...numeric.files.common import request as options
     from .series import Plan, finish_runs
     from .summary import Columns
     from .terminal import messages_on_stderr, printable, progress_bar
     from .text_table import as_text
 
-    _check_arguments(files, level, missing, by, index, comment)
-    request = reading.Request(
-        tuple(column or ()),
-        by,
-        missing.lower() == "skip",
-        None if delimiter is None else options.parse_delimiter(delimiter),
-        None if decimal is None else options.parse_decimal(decimal),
-        None if encoding is None else options.parse_encoding(encoding),
-        None if header is None else options.parse_header(header),
-        *options.parse_lines(lines),
-        comment="" if comment.lower() == "none" else comment.strip(),
+    _check_arguments(files, level, index)
+    request = reading.make_request(
+        columns=column or (),
+        by=by,
+        missing=missing,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        header=header,
+        lines=lines,
+        comments=comment or (),
+        table=table,
+        where=where or (),
+        warmup=warmup,
     )
     chosen: Any = parse(estimator)
-    plan = Plan(chosen, _parse_warmup(warmup), plots=plot is not None)
+    plan = Plan(chosen, request.warmup or 0, plots=plot is not None)
     if plot is not None:
         from .plot import check_target
 
@@ -110,27 +127,11 @@ def run(
     print(json.dumps(records, indent=2, allow_nan=False) if as_json else as_text(records))
 
 
-def _check_arguments(
-    files: list[str], level: float, missing: str, by: str | None, index: str | None, comment: str
-) -> None:
+def _check_arguments(files: list[str], level: float, index: str | None) -> None:
     if not 0 < level < 1:
         raise BadParameter(f"--level takes a number between 0 and 1, such as 0.95, not {level:g}")
-    if missing.lower() not in ("error", "skip"):
-        raise BadParameter(f"--missing takes error or skip, not {missing!r}")
-    if by is not None and index is not None:
-        raise BadParameter("--by does not go with --index: give each CODA chain as a file of its own")
-    if not re.match(r'\s*[^\s\d.+"-]', comment):
-        raise BadParameter(f"--comment takes a sign that cannot begin a number, or none, not {comment!r}")
     if [*files, index].count("-") > 1:
         raise BadParameter("standard input can be read only once")
     for path in files:
         if path != "-":
             os.stat(path)
-
-
-def _parse_warmup(text: str) -> int | None:
-    if text.lower() == "auto":
-        return None
-    if not re.fullmatch(r"[0-9]{1,18}", text):
-        raise BadParameter(f"--warmup takes a number of observations or auto, not {text!r}")
-    return int(text)

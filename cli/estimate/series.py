@@ -1,18 +1,18 @@
 """One run of one column, from its values to its result."""
 
-import tempfile
 from array import array
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from typing import IO
 
 import numpy as np
 
 from ... import numeric
 from ...core import Auto, BadData, Estimator, NotEnoughData
 from ...numeric.files import Chunk
-from .grouping import PIECE_LENGTH, pieces
+from ...numeric.files.common.request import Warmup, warmup_count
+from ...numeric.files.grouping import PIECE_LENGTH, pieces
+from ...numeric.files.source.scratch import Scratch
 from .trace import Trace
 
 # Series past this many wait in a temporary file, so that only so many streams take memory.
@@ -23,10 +23,10 @@ MAX_PLOTTED_RUNS = 6
 
 @dataclass(frozen=True)
 class Plan:
-    """`warmup` is how many observations to drop from each run, or None to let the data decide."""
+    """`warmup` is what to drop from each run."""
 
     estimator: Estimator
-    warmup: int | None = 0
+    warmup: Warmup = 0
     plots: bool = False
 
 
@@ -84,16 +84,19 @@ class _Live:
 class _Stored:
     """Keeps a run's values in a temporary file, to be read again at the end."""
 
-    def __init__(self, run: Run, plan: Plan, file: IO[bytes]) -> None:
+    def __init__(self, run: Run, plan: Plan, file: Scratch) -> None:
         self.run, self.plan, self.file = run, plan, file
         self.offsets, self.sizes = array("q"), array("q")
 
     def add(self, values: np.ndarray) -> None:
-        self.offsets.append(self.file.tell())
-        self.sizes.append(self.file.write(np.ascontiguousarray(values).data))
+        self.offsets.append(self.file.size)
+        self.sizes.append(values.nbytes)
+        self.file.append(np.ascontiguousarray(values).data)
 
     def finish(self) -> None:
-        live = _Live(self.run, self.plan, self._warmup() if self.plan.warmup is None else self.plan.warmup)
+        warmup = self.plan.warmup
+        count = self._warmup() if isinstance(warmup, str) else warmup_count(warmup, self.run.seen)
+        live = _Live(self.run, self.plan, count)
         for values in self._pieces():
             live.add(values)
         live.finish()
@@ -101,8 +104,7 @@ class _Stored:
     def _pieces(self) -> Iterator[np.ndarray]:
         parts, waiting = [], 0
         for offset, size in zip(self.offsets, self.sizes, strict=True):
-            self.file.seek(offset)
-            parts.append(np.frombuffer(self.file.read(size)))
+            parts.append(np.frombuffer(self.file.read(offset, size)))
             if (waiting := waiting + len(parts[-1])) >= PIECE_LENGTH or offset == self.offsets[-1]:
                 yield parts[0] if len(parts) == 1 else np.concatenate(parts)
                 parts, waiting = [], 0
@@ -126,10 +128,10 @@ def finish_runs(chunks: Iterator[Chunk], plan: Plan) -> list[Run]:
         for column, group, values in pieces(chunks):
             if (target := series.get((column, group))) is None:
                 run = Run(column, group, trace=_trace(column, traced) if plan.plots else None)
-                if plan.warmup is not None and len(series) < MAX_STREAMS:
+                if isinstance(plan.warmup, int) and len(series) < MAX_STREAMS:
                     target = _Live(run, plan, plan.warmup)
                 else:
-                    file = file or stack.enter_context(tempfile.TemporaryFile())
+                    file = file or stack.enter_context(Scratch())
                     target = _Stored(run, plan, file)
                 series[column, group] = target
             if present := len(kept := _present(values, target.run)):

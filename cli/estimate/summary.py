@@ -10,8 +10,8 @@ from typing import Any
 from ... import numeric
 from ...core import BadData
 from ...numeric.files import Remarks, Request
-from ...numeric.files.common.request import listed, shown
-from ...numeric.files.common.selection import matches
+from ...numeric.files.common.names import matches
+from ...numeric.files.common.request import left_out, listed, shown
 from .series import Plan, Run
 
 _MAX_RUN_WARNINGS = 5
@@ -26,6 +26,9 @@ class Summary:
     name: str
     runs: list[Run] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # Rows that the files themselves call warm-up, and the cell that showed the column not to be finite.
+    declared_warmup: int = 0
+    fault: str | None = None
     result: "numeric.Result | None" = None
     record: dict[str, Any] = field(default_factory=dict)
 
@@ -37,14 +40,19 @@ class Columns:
         self.files, self.request = files, request
         self.columns: dict[str, Summary] = {}
         self.sources: list[str] = []
+        self.by = request.by
 
     def add(self, source: str, runs: list[Run], remarks: Remarks) -> None:
         by_column = defaultdict[str, list[Run]](list)
         for run in runs:
             run.source = source
+            if run.column in remarks.spoiled:
+                run.seen, run.missing = run.seen + run.missing, 0
+                run.result, run.trace, run.warnings = None, None, []
             by_column[run.column].append(run)
         if not by_column:
             raise BadData(f"{source}: there are no rows")
+        self.by = self.by or remarks.by
         known = list(self.columns)
         if self.request.columns and known and len(known) != len(by_column):
             raise BadData(
@@ -54,6 +62,9 @@ class Columns:
             key = known[i] if self.request.columns and known else self._key(name, known, by_column)
             summary = self.columns.setdefault(key, Summary(key))
             summary.runs += found
+            summary.declared_warmup += remarks.declared_warmup
+            if name in remarks.spoiled and not summary.fault:
+                summary.fault = f"{source}: " * (len(self.files) > 1) + remarks.spoiled[name]
             if key != name and not matches(name, [key]) and not (name.isdecimal() or key.isdecimal()):
                 summary.warnings.append(f"In {source} this column is named {shown(name)}.")
             prefix = f"{source}: " if len(self.files) > 1 else ""
@@ -75,7 +86,7 @@ class Columns:
                 notes.append(f"left out, as they hold no numbers: {listed(list(empty))}")
                 summaries = [summary for summary in summaries if summary.name not in empty]
         rows = max(run.seen + run.missing for summary in summaries for run in summary.runs)
-        if not (self.request.columns or self.request.by) and rows < min(len(summaries), _FEW_ROWS):
+        if not (self.request.columns or self.by) and rows < min(len(summaries), _FEW_ROWS):
             shape = f"there are {len(summaries)} columns and only {rows} row{'s' * (rows != 1)}"
             advice = f"{shape}: each observation must be a row, so the table may need transposing"
             if rows == 1:
@@ -97,7 +108,7 @@ class Columns:
         return summaries
 
     def _run_name(self, run: Run) -> str:
-        parts = [run.source] * (len(self.files) > 1) + [f"{self.request.by}={run.group}"] * bool(run.group)
+        parts = [run.source] * (len(self.files) > 1) + [f"{self.by}={run.group}"] * bool(run.group)
         return ", ".join(parts)
 
     def _conclude(self, summary: Summary, plan: Plan, level: float) -> str | None:
@@ -107,7 +118,7 @@ class Columns:
         runs = summary.runs = [run for run in summary.runs if run.seen] or summary.runs[:1]
         for run in runs:
             run.label = self._run_name(run) if len(runs) > 1 or len(self.files) > 1 else ""
-        error = next((_of_run(run, run.error) for run in runs if run.error), None)
+        error = summary.fault or next((_of_run(run, run.error) for run in runs if run.error), None)
         if error is None:
             results = [run.result for run in runs if run.result]
             try:
@@ -118,8 +129,7 @@ class Columns:
         if summary.result:
             warnings[:0] = [_with_names(warning, runs) for warning in summary.result.warnings]
         if missing:
-            cells = "1 missing cell was" if missing == 1 else f"{missing} missing cells were"
-            warnings.append(f"{cells} left out, and the values around each gap are treated as neighbours.")
+            warnings.append(left_out(missing))
         remarks = [_of_run(run, warning) for run in runs for warning in run.warnings]
         warnings += remarks[:_MAX_RUN_WARNINGS]
         if len(remarks) > _MAX_RUN_WARNINGS:
@@ -131,7 +141,7 @@ class Columns:
             "level": level,
             "estimator": repr(plan.estimator),
             "runs": len(runs),
-            "warmup": sum(run.dropped for run in runs),
+            "warmup": summary.declared_warmup + sum(run.dropped for run in runs),
             "missing": missing,
             "warnings": [f"There is no estimate: {error}.", *warnings] if error else warnings,
         }

@@ -28,6 +28,7 @@ TRUTHS = {"true": 1.0, "false": 0.0}
 
 _SPREADSHEET_ERROR = r"#(?:N/A|NV\b|[A-ZÄÖÜ/0]{3,8}[!?])"
 _FAILED = re.compile(rf"[+-]?(?:inf|infinity|∞|1\.#(?:INF|IND|QNAN)\d*)|\*{{3,}}|{_SPREADSHEET_ERROR}", re.I)
+_NOT_FINITE = re.compile(r"[+-]?(?:inf|infinity|∞|nan|nan\(ind\)|1\.#(?:INF|IND|QNAN)\d*)", re.I)
 _STARTS_WITH_ERROR = re.compile(_SPREADSHEET_ERROR)
 
 _PLAIN = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
@@ -45,7 +46,17 @@ _UNIT = (
     r"|ppm|%|(?:second|minute|hour|day|year|step|count|unit)s?|EUR|USD|[€$£])\^?-?[\d²³]?"
 )
 _UNITS = re.compile(rf"[(\[].*[)\]]|-?|(?:1/)?{_UNIT}(?:[/*· ]{_UNIT})*")
+_NEEDS_QUOTES = re.compile(r'["\r\n\0]')
 _BLANK_SEPARATED = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|((?:\S|(?<=\d)[\u00a0\u202f\u2009](?=\d{3}\b))+)')
+
+
+def joined(cells: list[str]) -> str:
+    """A line that `split` cuts into these cells at tabs, with blanks for their line breaks."""
+    line = "\t".join(cells)
+    if line.count("\t") == len(cells) - 1 and not _NEEDS_QUOTES.search(line):
+        return line
+    plain = (re.sub(r"[\t\r\n\0]", " ", cell) for cell in cells)
+    return "\t".join('"' + cell.replace('"', '""') + '"' if '"' in cell else cell for cell in plain)
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -102,6 +113,16 @@ def is_missing(cell: str) -> bool:
 def is_value(cell: str) -> bool:
     """Whether a cell is what a numeric column may hold: a number, a gap, or a sign that computing failed."""
     return is_number(cell) or is_missing(cell) or bool(_FAILED.fullmatch(cell))
+
+
+def is_entry(cell: str) -> bool:
+    """Whether a cell is an observation: a number, true or false."""
+    return is_number(cell) or cell.lower() in TRUTHS
+
+
+def is_not_finite(cell: str) -> bool:
+    """Whether a cell is NaN or infinity as a program prints it, which a blank or NA is not."""
+    return bool(_NOT_FINITE.fullmatch(cell))
 
 
 def is_unit(cell: str) -> bool:

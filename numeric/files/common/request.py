@@ -1,33 +1,30 @@
 """What is asked of a file, and what comes back."""
 
-import codecs
 import re
+import shlex
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from fractions import Fraction
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ....core import BadParameter
-
 # Two delimiters that are not characters: any run of blanks, and none at all (a line is one cell).
 BLANKS, WHOLE_LINE = " ", ""
-_DELIMITERS = {
-    "comma": ",",
-    "semicolon": ";",
-    "tab": "\t",
-    "\\t": "\t",
-    "space": BLANKS,
-    "whitespace": BLANKS,
-    "none": WHOLE_LINE,
-}
-_MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 NO_HEADER = 0
 NEW_RUN = "If a new run begins there, give each run its own file."
+SKIP = "--missing skip leaves such cells out"
+
+# A count of observations, a share of them, or as many as MSER-5 finds.
+Warmup = int | Fraction | Literal["auto"]
 
 
 @dataclass(frozen=True)
 class Request:
-    """The columns to read, and how. What is None is worked out from the file."""
+    """The columns to read, and how. What is None is worked out from the file.
+
+    `weights` and `time` name a column by which the caller weights the rows. It is read with the others.
+    """
 
     columns: tuple[str, ...] = ()
     by: str | None = None
@@ -38,12 +35,18 @@ class Request:
     header: int | None = None
     first_line: int = 1
     last_line: int | None = None
-    comment: str = "#"
+    comments: tuple[str, ...] = ("#",)
+    table: str | None = None
+    where: tuple[tuple[str, str], ...] = ()
+    warmup: Warmup | None = None
+    weights: str | None = None
+    time: str | None = None
 
     @property
     def names(self) -> list[str]:
         """The columns asked for by name. They also show which line is the header, and in what code page."""
-        return [name for name in (*self.columns, self.by) if name and position(name) is None]
+        named = (*self.columns, self.by, self.weights, self.time, *(name for name, _ in self.where))
+        return [name for name in named if name and position(name) is None]
 
 
 class Labels(NamedTuple):
@@ -54,11 +57,18 @@ class Labels(NamedTuple):
 
 
 class Chunk(NamedTuple):
-    """Consecutive rows: `values[j]` holds the doubles of column `names[j]`, with NaN for a skipped cell."""
+    """Consecutive rows: `values[j]` holds the doubles of column `names[j]`, with NaN for a skipped cell.
+
+    `watched` has the columns that show whether a plain mean is right, and `place` tells where a row stands
+    in the file. `passed` more rows failed `--where`.
+    """
 
     names: list[str]
     values: np.ndarray
     labels: Labels | None = None
+    watched: Mapping[str, np.ndarray] = {}
+    place: Callable[[int], str] = str
+    passed: int = 0
 
 
 @dataclass
@@ -69,12 +79,23 @@ class Remarks:
     warnings: dict[str, str] = field(default_factory=dict)
     # The last bytes of the last line, if the file stops without a line end.
     open_end: bytes = b""
+    # Columns that nobody asked for and that proved not to be finite, each with the cell that showed it.
+    spoiled: dict[str, str] = field(default_factory=dict)
+    # How many rows were left out because the file says that they are no draws.
+    declared_warmup: int = 0
+    # What tells the runs apart, in a format that has runs of its own.
+    by: str | None = None
 
     def note(self, kind: str, text: str) -> None:
         self.notes.setdefault(kind, text)
 
     def warn(self, kind: str, text: str) -> None:
         self.warnings.setdefault(kind, text)
+
+    def spoil(self, column: str, fault: str, columns: int) -> bool:
+        """Give up one of so many columns, and tell whether any is left."""
+        self.spoiled.setdefault(column, fault)
+        return len(self.spoiled) < columns
 
 
 def position(column: str) -> int | None:
@@ -88,46 +109,21 @@ def shown(text: str, limit: int = 40) -> str:
     return repr(text if len(text) <= limit else text[:limit] + "...")
 
 
+def option(name: str, value: str) -> str:
+    """An option as it is typed in a shell."""
+    return f"--{name} {shlex.quote(value[:80])}"
+
+
 def listed(names: list[str], limit: int = 40) -> str:
     more = f" and {len(names) - limit} more" if len(names) > limit else ""
     return ", ".join(name[:80] for name in names[:limit]) + more
 
 
-def parse_delimiter(text: str) -> str:
-    delimiter = _DELIMITERS.get(text.lower(), text)
-    if len(delimiter) > 1 or not delimiter.isascii() or delimiter.isalnum() or delimiter in tuple('"\r\n.+-'):
-        raise BadParameter(
-            f"--delimiter takes comma, semicolon, tab, space, none or a sign such as |, not {shown(text)}"
-        )
-    return delimiter
+def warmup_count(warmup: int | Fraction, n: int) -> int:
+    """How many of a run's n observations to drop. A share is rounded down."""
+    return warmup if isinstance(warmup, int) else int(warmup * n)
 
 
-def parse_decimal(text: str) -> str:
-    if text.lower() not in _MARKS:
-        raise BadParameter(f"--decimal takes point or comma, not {shown(text)}")
-    return _MARKS[text.lower()]
-
-
-def parse_encoding(text: str) -> str:
-    try:
-        "".encode(text)
-        return codecs.lookup(text).name
-    except (LookupError, ValueError):
-        raise BadParameter(f"--encoding takes a name such as utf-8 or cp1251, not {shown(text)}") from None
-
-
-def parse_header(text: str) -> int:
-    line = NO_HEADER if text.lower() == "none" else position(text)
-    if line is None:
-        raise BadParameter(f"--header takes a line number or none, not {shown(text)}")
-    return line
-
-
-def parse_lines(text: str) -> tuple[int, int | None]:
-    if match := re.fullmatch(r"([0-9]{0,18}):([0-9]{0,18})", text.strip()):
-        first, last = int(match[1] or 1), int(match[2]) if match[2] else None
-        if first >= 1 and (last is None or last >= first):
-            return first, last
-    raise BadParameter(
-        f"--lines takes FIRST:LAST, counted from 1, such as 5:900, 5: or :900, not {shown(text)}"
-    )
+def left_out(missing: int) -> str:
+    cells = "1 missing cell was" if missing == 1 else f"{missing} missing cells were"
+    return f"{cells} left out, and the values around each gap are treated as neighbours."

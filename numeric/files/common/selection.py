@@ -1,88 +1,108 @@
-"""Which column a user means by a name or a position."""
+"""The columns and rows of a table that a request picks."""
 
-import re
-import unicodedata
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
 
 from ....core import BadData
-from .request import Remarks, Request, listed, position, shown
+from .cells import TRUTHS, label, number
+from .names import elements, locate, titles
+from .request import Labels, Remarks, Request, listed, shown
+from .roles import Role, role
+
+_VALUES_SHOWN = 12
 
 
-def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+class Condition:
+    """`--where` on one column, which must hold one of some values. Numbers are compared as numbers."""
+
+    def __init__(self, column: int, name: str, values: list[str]) -> None:
+        self.column, self.name = column, name
+        self._wanted = {_key(label(value)): value for value in values}
+        self._verdicts: dict[str | None, bool] = {}
+        self._matched: set[str] = set()
+
+    def accepts(self, name: str | None) -> bool:
+        if (verdict := self._verdicts.get(name)) is None:
+            if verdict := (key := _key(name)) in self._wanted:
+                self._matched.add(self._wanted[key])
+            if len(self._verdicts) < 10_000:
+                self._verdicts[name] = verdict
+        return verdict
+
+    def rows(self, labels: Labels) -> np.ndarray:
+        return np.array([self.accepts(name) for name in labels.names], bool)[labels.codes]
+
+    def unmatched(self) -> str | None:
+        """A complaint about a value that no row had."""
+        value = next((value for value in self._wanted.values() if value not in self._matched), None)
+        if value is None:
+            return None
+        seen = [name for name in self._verdicts if name is not None]
+        held = listed(seen[:_VALUES_SHOWN]) + " and others" * (len(seen) > _VALUES_SHOWN)
+        return f"no row has {shown(value)} in column {shown(self.name)}, which holds {held}"
 
 
-def _as_words(name: str) -> str:
-    """Make theta[1] of theta.1, and wait_time of Wait time."""
-    return re.sub(r"(?:[\s_.,\[\]']|(?<=[a-z])-(?=[a-z]))+", " ", _folded(name)).strip()
+def _key(name: str | None) -> object:
+    if name is None or name.lower() in TRUTHS:
+        return name and TRUTHS[name.lower()]
+    # Long whole numbers, such as seeds, may differ past a double's digits.
+    if name.removeprefix("-").isdecimal() and len(name) < 100:
+        return int(name)
+    return next((value for mark in ".," if (value := number(name, mark)) is not None), name)
 
 
-def _without_unit(name: str) -> str:
-    return _as_words(re.sub(r"\s[(\[][^()\[\]]*[)\]]$", "", name))
+class Selection(NamedTuple):
+    """Indices of columns: those to report, that of `--by`, and those to watch for times and weights."""
+
+    columns: list[int]
+    by: int | None
+    where: list[Condition]
+    watched: list[int]
+
+    def check_where(self, rows: int, remarks: Remarks) -> None:
+        """To be called at the end, with the number of rows that passed."""
+        fault = next(filter(None, (condition.unmatched() for condition in self.where)), None)
+        if self.where and not rows:
+            raise BadData(f"--where: {fault or 'no row meets all the conditions at once'}")
+        if fault:
+            remarks.warn("where", f"--where: {fault}.")
 
 
-def matches(wanted: str, names: list[str]) -> list[int]:
-    """Where a name stands: as it is spelt, or else by the closest spelling that is there."""
-    spellings: list[tuple[Callable[[str], str], str]] = [
-        (str.strip, wanted.strip()),
-        (_folded, _folded(wanted)),
-        (_as_words, _as_words(wanted)),
-        (_without_unit, _as_words(wanted)),
-    ]
-    for spell, target in spellings:
-        if target and (found := [i for i, name in enumerate(names) if spell(name) == target]):
-            return found
-    return []
+def conditions(names: list[str], request: Request, remarks: Remarks) -> list[Condition]:
+    values: dict[int, list[str]] = {}
+    for wanted, value in request.where:
+        values.setdefault(locate(wanted, names, remarks), []).append(value)
+    return [Condition(i, titles(names)[i], found) for i, found in values.items()]
 
 
-def has_all(names: list[str] | None, wanted: list[str]) -> bool:
-    """Whether some names are wanted, and all of them are among these."""
-    return bool(wanted) and all(matches(name, names or []) for name in wanted)
-
-
-def titles(names: list[str]) -> list[str]:
-    """A distinct title for each column. One without a name goes by its position."""
-    names = [name or str(i) for i, name in enumerate(names, 1)]
-    counts = Counter(names)
-    return [name if counts[name] == 1 else f"{name} (column {i})" for i, name in enumerate(names, 1)]
-
-
-def locate(wanted: str, names: list[str], remarks: Remarks) -> int:
-    """The index of the column that a name or a position means."""
-    found, place = matches(wanted, names), position(wanted)
-    if len(found) > 1:
-        places = listed([str(i + 1) for i in found])
-        raise BadData(f"{shown(wanted)} is the name of columns {places}: give the position of one")
-    within = place is not None and 1 <= place <= len(names)
-    if found and within and place != found[0] + 1:
-        remarks.note(
-            wanted, f"{wanted} is taken as the name of column {found[0] + 1}; '#{place}' is the position"
-        )
-    if found:
-        return found[0]
-    if place and within:
-        return place - 1
-    if not any(names):
-        raise BadData(
-            f"there is no column {shown(wanted)}: no names were found, so give a position from 1 to "
-            f"{len(names)}, or the line of the names with --header"
-        )
-    raise BadData(
-        f"there is no column {shown(wanted)}; the columns, counted from 1, are: {listed(titles(names))}"
-    )
-
-
-def choose(
-    names: list[str], numeric: list[bool], request: Request, remarks: Remarks
-) -> tuple[list[int], int | None]:
-    """The indices of the columns to read, and that of the `--by` column."""
+def select(
+    names: list[str], numeric: list[bool], request: Request, remarks: Remarks, unlisted: Iterable[int] = ()
+) -> Selection:
+    """The `unlisted` columns are read only if they are asked for."""
     by = None if request.by is None else locate(request.by, names, remarks)
+    where = conditions(names, request, remarks)
+    keys = {by, *(condition.column for condition in where), *unlisted}
     if request.columns:
-        return list(dict.fromkeys(locate(wanted, names, remarks) for wanted in request.columns)), by
-    chosen = [i for i in range(len(names)) if numeric[i] and i != by]
-    if not chosen:
-        raise BadData(f"there is no numeric column to report; the columns are: {listed(titles(names))}")
-    if others := [title for i, title in enumerate(titles(names)) if not numeric[i] and i != by]:
-        remarks.note("text", f"left out, as not numeric: {listed(others)}")
-    return chosen, by
+        chosen = [i for c in request.columns for i in elements(c, names) or [locate(c, names, remarks)]]
+    else:
+        chosen = [i for i in range(len(names)) if numeric[i] and i not in keys]
+        if not chosen:
+            raise BadData(f"there is no numeric column to report; the columns are: {listed(titles(names))}")
+        if others := [title for i, title in enumerate(titles(names)) if not numeric[i] and i not in keys]:
+            remarks.note("text", f"left out, as not numeric: {listed(others)}")
+    chosen += [locate(name, names, remarks) for name in (request.weights, request.time) if name]
+    first_in_role: dict[Role, int] = {}
+    for i, name in enumerate(names):
+        if numeric[i] and i not in keys and (found := role(name)):
+            first_in_role.setdefault(found, i)
+    return Selection(list(dict.fromkeys(chosen)), by, where, list(first_in_role.values()))
+
+
+def kept_labels(labels: Labels, rows: np.ndarray | slice) -> Labels:
+    """The labels of some rows, without the groups that have none of them."""
+    codes = labels.codes[rows]
+    present = np.bincount(codes, minlength=len(labels.names)) > 0
+    names = [name for name, is_present in zip(labels.names, present, strict=True) if is_present]
+    return Labels(names, codes if present.all() else (np.cumsum(present) - 1)[codes])

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 from ....core import BadData, TooLarge
 from ..common.cells import is_comment
+from ..common.names import titles
 from ..common.request import Chunk, Remarks, Request, shown
-from ..common.selection import choose, titles
+from ..common.selection import select
 from ..layout.delimiters import MAX_COLUMNS
-from ..layout.detection import RESTART
 from ..source.blocks import blocks
 from ..source.unpacking import Source
 
@@ -50,7 +50,7 @@ def unstack(
 ) -> Iterator[Chunk]:
     """Cut the column of values into the variables that were asked for."""
     names = [variable.name for variable in index]
-    chosen, _ = choose(names, [True] * len(names), request, remarks)
+    chosen = select(names, [True] * len(names), request, remarks).columns
     named, done = titles(names), 0
     for chunk in chunks:
         size = chunk.values.shape[1]
@@ -60,7 +60,6 @@ def unstack(
             if start < stop or not done:
                 yield Chunk([named[i]], chunk.values[:, start:stop])
         done += size
-    remarks.notes.pop(RESTART, None)
     last = max(index, key=lambda variable: variable.last)
     if done < last.last:
         raise BadData(f"there are {done} rows, but the index has {shown(last.name)} end at row {last.last}")

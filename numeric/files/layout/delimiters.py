@@ -19,6 +19,10 @@ _CANDIDATES = ("\t", ";", ",", "|", BLANKS, WHOLE_LINE)
 Line = tuple[int, str]
 
 
+class NoTable(BadData):
+    """The lines hold no rows of numbers."""
+
+
 @dataclass
 class Shape:
     """The table that one delimiter gives: `rows` is a sample of its rows that hold a number."""
@@ -78,7 +82,7 @@ def find_shape(lines: list[Line], comments: list[Line], request: Request) -> Sha
     if request.delimiter is None:
         shapes = [shape for shape in shapes if shape.width > 1 or shape.delimiter == WHOLE_LINE]
     if not shapes:
-        raise BadData(_no_table(below, comments))
+        raise NoTable(_no_table(below, comments))
     for shape in shapes:
         shape.has_header = _has_header(lines, shape)
     by_delimiter = {shape.delimiter: shape for shape in shapes}

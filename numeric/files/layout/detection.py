@@ -1,197 +1,146 @@
 """All that the first lines of a text file tell about its table."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
 
-from ....core import TooLarge
-from ..common.cells import TRUTHS, is_comment, is_integer, is_missing, is_value, number, split, without_remark
-from ..common.request import Remarks, Request, shown
+from ....core import BadData, TooLarge
+from ..common.cells import is_comment, is_number, split, without_remark
+from ..common.request import Remarks, Request
 from ..source.blocks import Block
+from .columns import Layout, describe_columns, without_margins
 from .delimiters import Line, find_shape
-from .header import Header, HeaderSearch
+from .grace import is_label, legends, set_of
+from .header import HeaderSearch
+from .line_kinds import BLANK, RULE, is_closing, rough_end, span
 
 HEAD_BYTES = 1 << 18
 MAX_PREAMBLE_BYTES = 32 << 20
 _HEAD_LINES = 8
-_RULE = re.compile(r"[\s|+:]*[-=_~]{3}[-=_~\s|+:]*")
-_BLANK = re.compile(r'[\s,;|]*|(?:\s*""\s*[,;\t|])+\s*(?:""\s*)?')
-# Signs besides # that mark comments, in a file that begins with such a line. "@ann,3" and "%CPU" do not.
-_OTHER_COMMENT = re.compile(r"\s*(@(?!\w[^\s,;]*[,;\t])|[%!](?=[%!]*(?:\s|$))|//)")
+# Signs that mark comments in a file that begins with such a line. "@ann,3", "%CPU" and "#1" do not.
+_OTHER_COMMENT = re.compile(r"\s*(@(?!\w[^\s,;]*[,;\t])|[%!](?=[%!]*(?:\s|$))|#(?=[#!]*(?:\s|$))|//)")
 _FENCE = "```"
-_EVIDENCE = 50
-_LEAST_COUNT = 10
-RESTART = "restart"
-# The mark of a column of numbers such as 1.234, in a file that may have decimal commas.
-EITHER = "?"
+_TRUTH = re.compile(r'(?<![^\s,;|"])(?:true|false)(?![^\s,;|"])', re.I)
 
 
-@dataclass
-class Column:
-    """`cell` is the column's index in a row. `mark` is its decimal mark, or None if nothing shows which.
-
-    A `logical` column holds true and false. It is not `numeric`, and so is read only if it is asked for.
-    """
-
-    name: str
-    cell: int
-    numeric: bool
-    empty: bool
-    mark: str | None
-    logical: bool = False
-
-
-@dataclass
-class Layout:
-    """Rows have `width` cells, of which those past the last column are blank. `rows` are the first ones."""
-
-    delimiter: str
-    width: int
-    columns: list[Column]
-    header: Header
-    comment_marks: tuple[str, ...]
-    rules: frozenset[str]
-    rows: list[list[str]]
-
-
-def find_layout(blocks: Iterator[Block], request: Request, remarks: Remarks) -> tuple[Layout, list[Block]]:
-    """The layout, and the blocks that were taken to find it."""
-    taken, head, marks = _head(blocks, request)
+def find_layout(
+    blocks: Iterator[Block], request: Request, remarks: Remarks, earlier: Layout | None = None
+) -> Layout:
+    """The layout of the first table in these blocks, which may come after an `earlier` one."""
+    head, marks = _head(blocks, request, earlier.comment_marks if earlier else ())
     comments = [line for line in head if is_comment(line[1], marks)]
     others = [line for line in head if not is_comment(line[1], marks)]
-    lines = [(n, without_remark(text, request.comment)) for n, text in others if not _RULE.fullmatch(text)]
+    rules = [line for line in others if RULE.fullmatch(line[1])]
+    lines = [(n, _bare(text, request)) for n, text in others if not RULE.fullmatch(text)]
     if lines and (declared := re.fullmatch(r'"?sep=([,;|\t])"?[,;\s]*', lines[0][1])):
         request, lines = replace(request, delimiter=request.delimiter or declared[1]), lines[1:]
-    shape = find_shape(lines, comments, request)
-    header = HeaderSearch(lines, shape, request, remarks).find(comments)
-    rows = [split(text, shape.delimiter) for line, text in lines if line >= header.start]
-    rows = [row for row in rows if len(row) == shape.width and row != header.names] or shape.rows
-    above = [line for line in lines if line[0] < header.start and line[0] != header.line]
+
+    def attempt(end: int) -> tuple[Layout, Remarks, int]:
+        own = Remarks()
+        layout, real_end = _layout(lines, end, comments, request, own)
+        return layout, own, real_end
+
+    # What follows the table must not be evidence about it, and only the layout shows where that begins.
+    end = rough_end(lines, request.header or 0)
+    try:
+        layout, own, real_end = attempt(end)
+    except BadData:
+        if end == len(lines):
+            raise
+        layout, own, real_end = attempt(end := len(lines))
+    if real_end != end:
+        with suppress(BadData):
+            layout, own, _ = attempt(real_end)
+    remarks.notes |= own.notes
+    layout.comment_marks, layout.ends_in_head = marks, real_end < len(lines)
+    layout.rules = frozenset(text.strip() for line, text in rules if line < layout.header.start)
+    layout.comments = [text for line, text in comments if line < layout.header.start]
+    _inherit_names(layout, earlier)
+    return layout
+
+
+def _inherit_names(layout: Layout, earlier: Layout | None) -> None:
+    """A table without names of its own has those of its set's legend, or those of the table before."""
+    first_set = set_of(layout.comments, earlier.next_set if earlier else 0)
+    layout.next_set = first_set + layout.width - 1
+    if earlier is None or layout.header.line or layout.header.comment:
+        return
+    layout.comments = [text for text in earlier.comments if is_label(text)] + layout.comments
+    names = legends(layout.comments, layout.rows, first_set)
+    if names or earlier.width == layout.width:
+        layout.header.names = names or earlier.header.names
+        for column in layout.columns:
+            column.name = layout.header.names[column.cell]
+
+
+def _layout(
+    lines: list[Line], end: int, comments: list[Line], request: Request, remarks: Remarks
+) -> tuple[Layout, int]:
+    """The layout that `lines[:end]` show, and the index of the first line that is no row of it."""
+    evidence = _with_truths_as_numbers(lines[:end])
+    if end < len(lines):
+        comments = [line for line in comments if line[0] < lines[end][0]]
+    shape = find_shape(evidence, comments, request)
+    header = HeaderSearch(evidence, shape, request, remarks).find(comments)
+    first = next(at for at, (line, _) in enumerate(lines) if line >= header.start)
+    cells = [split(text, shape.delimiter) for _, text in lines[first:]]
+    rows = [row for row in cells[: end - first] if len(row) == shape.width and row != header.names]
+    above = [line for line in lines[:first] if line[0] != header.line]
     if above and "units" not in remarks.notes:
-        (first, text), (last, _) = above[0], above[-1]
-        span = f"line {first}, {shown(text.strip())}, is" if first == last else f"lines {first} to {last} are"
-        remarks.note("above", f"{span} left out as text above the table")
-    columns = _columns(header.names, rows, shape.delimiter, request.decimal, remarks)
-    if request.by is None:
-        _note_restart(columns[0], rows, remarks)
-    rules = frozenset(text.strip() for line, text in others if line < header.start and _RULE.fullmatch(text))
-    return Layout(shape.delimiter, shape.width, columns, header, marks, rules, rows), taken
+        remarks.note("above", f"{span(above[0], above[-1][0])} left out as text above the table")
+    rows = rows or shape.rows
+    columns = describe_columns(header.names, rows, shape.delimiter, request.decimal, remarks)
+    layout = Layout(shape.delimiter, shape.width, without_margins(columns, rows, remarks), header, rows)
+    layout.titles = [text for _, text in above[-3:]]
+    stops = (at for at, row in enumerate(cells, first) if layout.is_no_row(row))
+    real_end = next(stops, len(lines))
+    return layout, real_end if real_end > first else end
 
 
-def _head(blocks: Iterator[Block], request: Request) -> tuple[list[Block], list[Line], tuple[str, ...]]:
-    """The blocks taken, their first lines that are not blank, and the comment marks in use."""
-    taken: list[Block] = []
+def _with_truths_as_numbers(lines: list[Line]) -> list[Line]:
+    """A table is found by its numbers, and may have none but true and false."""
+    sample = [
+        re.split(r'[\s,;|"]+', text) for _, text in lines[:: 1 + len(lines) // 50] if _TRUTH.search(text)
+    ]
+    if 2 * sum(not any(map(is_number, cells)) for cells in sample) < min(len(lines), 25):
+        return lines
+    return [(line, _TRUTH.sub("1.5", text)) for line, text in lines]
+
+
+def _bare(text: str, request: Request) -> str:
+    for mark in request.comments:
+        text = without_remark(text, mark)
+    return text
+
+
+def _head(
+    blocks: Iterator[Block], request: Request, inherited: tuple[str, ...]
+) -> tuple[list[Line], tuple[str, ...]]:
+    """The first lines that are not blank, and the comment marks in use."""
     head: list[Line] = []
-    marks = [request.comment, _FENCE] if request.comment else [_FENCE]
-    size = count = 0
+    marks = inherited or (*request.comments, _FENCE)
+    size = count = taken = 0
     for block in blocks:
-        taken.append(block)
+        taken += len(block.data)
         for line, text in block.lines():
-            if _BLANK.fullmatch(text):
+            if BLANK.fullmatch(text):
                 continue
             head.append((line, text))
-            other = count == 0 and request.comment and _OTHER_COMMENT.match(text)
+            other = count == 0 and request.comments and _OTHER_COMMENT.match(text)
             if other and other[1] not in marks:
-                marks.append(other[1])
-            if not is_comment(text, tuple(marks)):
+                marks = (*marks, other[1])
+            if not is_comment(text, marks):
                 size, count = size + len(text) + 1, count + 1
-            if size > HEAD_BYTES and count >= _HEAD_LINES and line > (request.header or 0) + _HEAD_LINES:
-                return taken, head, tuple(marks)
-        if sum(len(block.data) for block in taken) > MAX_PREAMBLE_BYTES:
+            is_enough = size > HEAD_BYTES and count >= _HEAD_LINES
+            if is_enough and line > (request.header or 0) + _HEAD_LINES:
+                return head, marks
+            if count > 1 and line > (request.header or 0) and is_closing(text):
+                return head, marks
+        if taken > MAX_PREAMBLE_BYTES:
             if count > 1 and not request.header:
                 break
             raise TooLarge(
                 f"no table begins within the limit of {MAX_PREAMBLE_BYTES >> 20} MiB: give --lines"
             )
-    return taken, head, tuple(marks)
-
-
-def _columns(
-    names: list[str], rows: list[list[str]], delimiter: str, decimal: str | None, remarks: Remarks
-) -> list[Column]:
-    columns, doubts = [], {}
-    for i, (name, cells) in enumerate(zip(names, zip(*rows, strict=True), strict=True)):
-        present = [cell for cell in cells if not is_missing(cell)]
-        sample = present[:: 1 + len(present) // 200]
-        name = name[1:-1] if len(name) > 2 and name[0] == name[-1] == "'" else name
-        numeric = 2 * sum(map(is_value, sample)) >= len(sample)
-        mark, doubts[i] = (decimal, None) if decimal or not numeric else _decimal_mark(present)
-        logical = 2 * sum(cell.lower() in TRUTHS for cell in sample) > len(sample)
-        columns.append(Column(name, i, numeric, not present, mark, logical))
-    _settle_by_other_columns(columns, doubts, remarks)
-    if delimiter == ";":
-        _doubt_points(columns, doubts, rows, remarks)
-    return _without_margins(columns, rows, remarks)
-
-
-def _note_restart(first: Column, rows: list[list[str]], remarks: Remarks) -> None:
-    """A first column that counts up and starts again suggests several series, which would pass for one."""
-    cells = [row[first.cell] for row in rows]
-    if cells[0] not in cells[1:] or not all(map(is_integer, cells[: (again := cells.index(cells[0], 1))])):
-        return
-    counts = [(len(cell), cell) for cell in cells[:again]]
-    if again >= _LEAST_COUNT and counts == sorted(counts) and cells[again + 1 : again + 2] == cells[1:2]:
-        remarks.note(
-            RESTART,
-            f"the first column starts again after {again} rows: if several series are stacked, give --by, "
-            "or --index for CODA output",
-        )
-
-
-def _without_margins(columns: list[Column], rows: list[list[str]], remarks: Remarks) -> list[Column]:
-    """Blank cells under no name are no column, and nor are the row names that R and pandas write."""
-    used = [column for column in columns if column.name or any(row[column.cell] for row in rows)]
-    if not any(column.name for column in columns):
-        return columns[: used[-1].cell + 1]
-    first = used[0]
-    names_rows = not first.numeric or all(is_integer(row[first.cell]) for row in rows)
-    if names_rows and not first.name and all(column.name for column in used[1:]):
-        remarks.note("row names", "the first cell of each row is taken as its name, and not as a column")
-        return used[1:]
-    return used
-
-
-def _decimal_mark(cells: list[str]) -> tuple[str | None, str | None]:
-    """The mark that a column's cells show, and if they show none, a cell that could have either."""
-    votes, doubt = Counter[str](), None
-    for cell in cells:
-        if "." not in cell and "," not in cell:
-            continue
-        marks = [mark for mark in ".," if number(cell, mark) is not None]
-        if len(marks) == 2:
-            doubt = doubt or cell
-        elif marks:
-            votes[marks[0]] += 1
-            if votes.total() == _EVIDENCE:
-                break
-    return (votes.most_common(1)[0][0], None) if votes else (None, doubt)
-
-
-def _settle_by_other_columns(columns: list[Column], doubts: dict[int, str | None], remarks: Remarks) -> None:
-    """Where every column that shows its mark has a decimal comma, the others have one too."""
-    if {column.mark for column in columns} != {",", None}:
-        return
-    for column in columns:
-        doubt = doubts[column.cell]
-        if column.mark is None:
-            column.mark = EITHER if doubt and "." in doubt else ","
-        if doubt and column.mark == ",":
-            remarks.note("decimal", f"{shown(doubt)} is read with a decimal comma, which other columns have")
-
-
-def _doubt_points(
-    columns: list[Column], doubts: dict[int, str | None], rows: list[list[str]], remarks: Remarks
-) -> None:
-    """Semicolons go with decimal commas, so 1.234 may be a thousand and more, above all next to 987."""
-    if any(column.mark == "." for column in columns):
-        return
-    for column in columns:
-        if column.mark is None and "." in (doubt := doubts[column.cell] or ""):
-            if any(is_integer(row[column.cell]) for row in rows):
-                column.mark = EITHER
-            else:
-                remarks.note(
-                    "point",
-                    f"{shown(doubt)} is read with a decimal point; --decimal comma makes it thousands",
-                )
+    return head, marks

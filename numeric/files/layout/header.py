@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from ....core import BadData
 from ..common.cells import is_integer, is_missing, is_number, is_unit, is_value, split
+from ..common.names import has_all
 from ..common.request import BLANKS, NO_HEADER, WHOLE_LINE, Remarks, Request, shown
-from ..common.selection import has_all
 from .delimiters import Line, Shape
 from .name_lists import comment_names, from_comments, readings
 

@@ -4,14 +4,13 @@ import re
 from collections.abc import Iterator
 
 from ..common.cells import is_number, split
+from ..common.names import has_all
 from ..common.request import BLANKS, WHOLE_LINE
-from ..common.selection import has_all
 from .delimiters import Shape
+from .grace import is_command, legends
 
 _KEYWORD = r"(?:fields|columns|cols|variables)\b"
 _CAPTION = re.compile(rf"{_KEYWORD}\s*[:=]?\s*|\w+:\s+", re.I)
-_LEGEND = re.compile(r'@\s*(?:s(\d{1,6})\s+legend|legend\s+string\s+(\d{1,6}))\s+"(.*)"')
-_AXIS = re.compile(r'@\s*([xy])axis\s+label\s+"(.*)"')
 _NAME_AND_UNIT = re.compile(r'(?:"[^"]*+"|\S+)(?:\s+[(\[][^()\[\]]*+[)\]](?!\S))?')
 _MAX_COMMENTS = 1000
 
@@ -49,8 +48,9 @@ def has_keyword(comment: str) -> bool:
 
 def from_comments(comments: list[str], shape: Shape, wanted: list[str]) -> tuple[list[str], str | None]:
     """The names in the comments above a table, and the comment that lists them."""
-    if names := _legends(comments, shape.width):
+    if names := legends(comments, shape.rows):
         return names, None
+    comments = [text for text in comments if not is_command(text)]
     worded = [text for text in reversed(comments) if re.search(r"[^\W\d_]", text)][:_MAX_COMMENTS]
     found = [(names, text) for text in worded if (names := comment_names(text, shape))]
     # A line of units or settings may stand between the names and the rows.
@@ -68,15 +68,3 @@ def _are_names(words: list[str]) -> bool:
     if any(is_number(word) or "=" in word for word in words) or all(word[:1] in "([" for word in words):
         return False
     return len(words) > 1 or len(words[0].split()) <= 3
-
-
-def _legends(comments: list[str], width: int) -> list[str] | None:
-    """Names from a Grace plot file: the first column is x, and each other is a set with a legend."""
-    axes = {match[1]: match[2] for text in comments if (match := _AXIS.match(text))}
-    sets = {int(match[1] or match[2]): match[3] for text in comments if (match := _LEGEND.match(text))}
-    if not sets and not axes:
-        return None
-    sets = sets or {0: axes.get("y", "")}
-    # Some programs can leave the x column out.
-    x = [] if len(sets) == width else [axes.get("x", "")]
-    return [*x, *(sets.get(i, "") for i in range(width - len(x)))]

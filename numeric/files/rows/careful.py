@@ -2,34 +2,57 @@
 
 import math
 import re
+from collections.abc import Iterator
+from itertools import islice, pairwise
 
 import numpy as np
 
 from ....core import BadData
-from ..common.cells import TRUTHS, is_missing, is_number, is_value, label, number, split
-from ..common.request import NEW_RUN, WHOLE_LINE, Chunk, Labels, Remarks, Request, listed, shown
-from ..common.selection import choose, titles
-from ..layout.detection import EITHER, Column, Layout
+from ..common.cells import TRUTHS, is_missing, is_not_finite, is_number, is_value, label, number, split
+from ..common.names import titles
+from ..common.request import NEW_RUN, SKIP, WHOLE_LINE, Chunk, Labels, Remarks, Request, listed, shown
+from ..common.selection import select
+from ..layout.columns import EITHER, Column, Layout
 from ..source.blocks import Block
-from .last_rows import CUT_OFF, check_last_cell, refuse_summary, stop_above
+from .last_rows import CUT_OFF, check_last_row, refuse_summary
 
 _ACCOUNTING = re.compile(r"\([\d.,]+\)|[\d.,]+-")
-_SKIP = "--missing skip leaves such cells out"
+_LEAST_COUNT = 10
+
+
+class BadRow(BadData):
+    """A line that cannot be read as a row. If it `may_be_no_row`, the way out depends on what follows it."""
+
+    def __init__(self, message: str, line: int, may_be_no_row: bool = False) -> None:
+        super().__init__(message)
+        self.line, self.may_be_no_row = line, may_be_no_row
+
+
+def loose_value(cell: str, mark: str | None) -> float:
+    """The number in a cell of a column that is only watched, or NaN."""
+    value = number(cell, "," if mark == "," else ".")
+    return value if value is not None and math.isfinite(value) else math.nan
 
 
 class CarefulReader:
-    def __init__(self, layout: Layout, request: Request, remarks: Remarks) -> None:
-        self.layout, self.request, self.remarks = layout, request, remarks
-        names = [column.name for column in layout.columns]
-        chosen, by = choose(names, [column.numeric for column in layout.columns], request, remarks)
-        self._titles = dict(zip((column.cell for column in layout.columns), titles(names), strict=True))
-        self.columns = [layout.columns[i] for i in chosen]
+    """`version` counts what it has learnt of the columns since it began."""
+
+    def __init__(self, layout: Layout, request: Request, remarks: Remarks, ends_at_text: bool = True) -> None:
+        self.layout, self.request, self.remarks, self.ends_at_text = layout, request, remarks, ends_at_text
+        columns, self.needed = layout.columns, layout.needed
+        names = [column.name for column in columns]
+        self.selection = chosen = select(names, [column.numeric for column in columns], request, remarks)
+        self._titles = dict(zip((column.cell for column in columns), titles(names), strict=True))
+        self.columns = [columns[i] for i in chosen.columns]
         self.names = [self._titles[column.cell] for column in self.columns]
-        self.by = None if by is None else layout.columns[by]
-        if not request.columns and (logical := [c for c in layout.columns if c.logical and c is not self.by]):
-            example = shown(self._titles[logical[0].cell])
+        self.by = None if chosen.by is None else columns[chosen.by]
+        self.where = [(columns[condition.column].cell, condition) for condition in chosen.where]
+        counter = [0] if chosen.by != 0 and _counts_rows(layout) else []
+        self.watched = {self._titles[columns[i].cell]: columns[i] for i in chosen.watched + counter}
+        unread = [c for c in columns if c.logical and not c.numeric and c is not self.by]
+        if unread and not request.columns:
+            example = shown(self._titles[unread[0].cell])
             remarks.note("logical", f"--column {example} reads that column's true and false as 1 and 0")
-        self.needed = layout.columns[-1].cell + 1
         header = layout.header
         self.header = (
             header.names[: self.needed] if header.line and not all(map(is_value, header.names)) else None
@@ -38,26 +61,59 @@ class CarefulReader:
         self.undecided = (
             set() if request.columns else {column.cell for column in self.columns if column.empty}
         )
+        self.spoiled: set[int] = set()
+        self.version = 0
 
-    def read(self, block: Block) -> Chunk:
-        rows, codes, groups = [], [], dict[str | None, int]()
-        for line, text in block.lines():
-            if cells := self._cells(line, text):
-                rows.append([self._value(line, cells[column.cell], column) for column in self.columns])
-                if self.by:
-                    codes.append(
-                        groups.setdefault(self._label(line, cells[self.by.cell], self.by), len(groups))
+    def read(self, block: Block) -> Iterator[Chunk]:
+        """One chunk. If a line is bad, it has the rows above, and the error follows."""
+        rows, codes, groups, passed, error = [], [], dict[str | None, int](), 0, None
+        watched = list(self.watched.values())
+        try:
+            for line, text in block.lines():
+                if not (cells := self._cells(line, text)):
+                    continue
+                if not self._is_wanted(cells):
+                    passed += 1
+                    continue
+                row = [self._value(line, cells[column.cell], column) for column in self.columns]
+                if self.ends_at_text and self.layout.is_text(cells):
+                    raise BadRow(
+                        f"line {line}, {shown(text.strip())}, has text in place of numbers", line, True
                     )
-        values = np.array(rows, float).reshape(len(rows), len(self.columns)).T
-        return Chunk(self.names, values, Labels(list(groups), np.array(codes, np.int32)) if self.by else None)
+                if self.by:
+                    name = self._label(line, cells[self.by.cell], self.by)
+                    codes.append(groups.setdefault(name, len(groups)))
+                rows.append(row + [loose_value(cells[column.cell], column.mark) for column in watched])
+        except BadRow as bad:
+            error = bad
+        table = np.array(rows, float).reshape(len(rows), len(self.columns) + len(watched)).T
+        labels = Labels(list(groups), np.array(codes, np.int32)) if self.by else None
+        yield self.chunk(block, table[: len(self.columns)], labels, list(table[len(self.columns) :]), passed)
+        if error:
+            raise error
+
+    def chunk(
+        self, block: Block, values: np.ndarray, labels: Labels | None, watched: list[np.ndarray], passed: int
+    ) -> Chunk:
+        def place(row: int) -> str:
+            found = (n for n, text in block.lines() if (c := self._cells(n, text)) and self._is_wanted(c))
+            line = block.line + row if values.shape[1] == block.size else next(islice(found, row, None))
+            return f"{self.layout.noun} {line}"
+
+        return Chunk(self.names, values, labels, dict(zip(self.watched, watched, strict=True)), place, passed)
 
     def check_end(self, lines: list[tuple[int, str]]) -> None:
         """Look in the last lines for trouble that need not show in the columns that were read."""
         rows = [(line, text, cells) for line, text in lines if (cells := self._cells(line, text))]
-        for line, _, cells in rows:
+        rows = [row for row in rows if self._is_wanted(row[2])]
+        for line, _, cells in rows if not self.where else ():
             refuse_summary(line, cells, self.layout)
         if rows:
-            check_last_cell(*rows[-1], self.layout, self.remarks)
+            check_last_row(*rows[-1], self.layout, self.remarks)
+
+    def _is_wanted(self, cells: list[str]) -> bool:
+        # Each condition is asked, since it keeps the values that it has seen.
+        return all([condition.accepts(label(cells[cell])) for cell, condition in self.where])  # noqa: C419
 
     def _cells(self, line: int, text: str) -> list[str] | None:
         """The cells of a row, or None for a line that is no row."""
@@ -69,20 +125,24 @@ class CarefulReader:
             return None
         if layout.delimiter == WHOLE_LINE and not text.strip(",; \t"):
             return None
-        if cells[: self.needed] == self.header:
+        if self.header and layout.is_header(cells):
             self.remarks.warn("header", f"Line {line} repeats the header. {NEW_RUN}")
             return None
-        if len(cells) < self.needed or not all(map(is_missing, cells[self.needed :])):
+        if not layout.has_width(cells):
             cause = "it is cut off" if len(cells) < self.needed else "a cell holds the delimiter"
-            raise BadData(
+            raise BadRow(
                 f"line {line}, {shown(text.strip())}, has {len(cells)} field{'s' * (len(cells) != 1)} "
-                f"where the table has {self.needed}: {cause}, or it is no row; {self._remedy(line)}"
+                f"where the table has {self.needed}: {cause}, or it is no row",
+                line,
+                True,
             )
         return cells
 
     def _value(self, line: int, cell: str, column: Column) -> float:
-        if self.undecided and column.cell in self.undecided:
-            if is_missing(cell):
+        if column.cell in self.spoiled:
+            return math.nan
+        if column.cell in self.undecided:
+            if is_missing(cell) and (self.request.skip_missing or not is_not_finite(cell)):
                 return math.nan
             self._decide(line, cell, column)
         if not column.numeric and column.empty:
@@ -96,14 +156,24 @@ class CarefulReader:
             return math.nan
         if column.logical and cell.lower() in TRUTHS:
             return TRUTHS[cell.lower()]
-        raise BadData(f"{self._place(line, column)}: {self._fault(line, cell, value, column)}")
+        fault = f"{self._place(line, column)}: {self._fault(cell, value, column)}"
+        may_spoil = is_not_finite(cell) and not self.request.columns
+        if may_spoil and self.remarks.spoil(self._titles[column.cell], fault, len(self.columns)):
+            self.spoiled.add(column.cell)
+            self.version += 1
+            return math.nan
+        is_text = not (is_value(cell) or _ACCOUNTING.fullmatch(cell)) and (column.numeric or column.logical)
+        raise BadRow(fault, line, is_text)
 
     def _decide(self, line: int, cell: str, column: Column) -> None:
         self.undecided.remove(column.cell)
-        column.numeric = is_number(cell)
-        if column.numeric and not self.request.skip_missing:
+        self.version += 1
+        column.numeric = is_number(cell) or is_not_finite(cell)
+        if is_number(cell) and not self.request.skip_missing:
             place = self._place(self.layout.header.start, column)
-            raise BadData(f"{place}: the cells are blank down to a number on line {line}; {_SKIP}")
+            raise BadRow(
+                f"{place}: the cells are blank down to a number on {self.layout.noun} {line}; {SKIP}", line
+            )
 
     def _check_grouping(self, line: int, cell: str, column: Column) -> None:
         """1,234 is a thousand and more only if the column, or the user, has shown the decimal mark."""
@@ -121,9 +191,9 @@ class CarefulReader:
             "grouped", f"{place}: {shown(cell)} is read as {value:g}, by the column's decimal mark"
         )
 
-    def _fault(self, line: int, cell: str, value: float | None, column: Column) -> str:
+    def _fault(self, cell: str, value: float | None, column: Column) -> str:
         if is_missing(cell):
-            return f"the value is missing ({shown(cell) if cell else 'a blank cell'}); {_SKIP}"
+            return f"the value is missing ({shown(cell) if cell else 'a blank cell'}); {SKIP}"
         if value is not None:
             return f"{shown(cell)} is beyond the range of a double"
         if is_value(cell) and not is_number(cell):
@@ -137,22 +207,23 @@ class CarefulReader:
             numeric = [self._titles[other.cell] for other in self.layout.columns if other.numeric]
             return f"{shown(cell)} is not a number, like most of its column; these are numeric: {listed(numeric)}"
         cut = " (it may be cut off)" if CUT_OFF.fullmatch(cell) else ""
-        return f"{shown(cell)} is not a number{cut}; {self._remedy(line)}"
+        return f"{shown(cell)} is not a number{cut}"
 
     def _label(self, line: int, cell: str, column: Column) -> str | None:
         if (name := label(cell)) is None and not self.request.skip_missing:
-            raise BadData(f"{self._place(line, column)}: {self._fault(line, cell.strip(), None, column)}")
+            raise BadRow(f"{self._place(line, column)}: {self._fault(cell.strip(), None, column)}", line)
         return name
 
     def _place(self, line: int, column: Column) -> str:
         title = self._titles[column.cell]
-        return f"line {line}, column {shown(title) if column.name else title}"
+        return f"{self.layout.noun} {line}, column {shown(title) if column.name else title}"
 
-    def _remedy(self, line: int) -> str:
-        header = self.layout.header
-        if line > header.start:
-            return f"correct it, or {stop_above(line)}"
-        names = f"--header {header.line} " if header.line else ""
-        return (
-            f"correct it, or {names}--lines {line + 1}: leaves it out, or --header {line} takes it for names"
-        )
+
+def _counts_rows(layout: Layout) -> bool:
+    """Whether the first column rises in equal steps, as a time does under any name."""
+    first = layout.columns[0]
+    if len(layout.columns) < 2 or not first.numeric or len(layout.rows) < _LEAST_COUNT:
+        return False
+    values = [loose_value(row[first.cell], first.mark) for row in layout.rows[:_LEAST_COUNT]]
+    steps = [after - before for before, after in pairwise(values)]
+    return all(step > 0 and abs(step - steps[0]) <= 1e-3 * step for step in steps)

@@ -3,9 +3,9 @@
 import re
 
 from ....core import BadData
-from ..common.cells import is_number
+from ..common.cells import is_entry, is_number, is_value
 from ..common.request import Remarks, shown
-from ..layout.detection import Layout
+from ..layout.columns import Layout
 
 CUT_OFF = re.compile(r'[+-]?[\d.,]*\d[.,]?[eEdD][+-]?|[+-]|"[+-]?[\d.,]*')
 _SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt|mean|average|avg|median|std|stdev|sd):?", re.I)
@@ -25,7 +25,20 @@ def refuse_summary(line: int, cells: list[str], layout: Layout) -> None:
         raise BadData(f"line {line} begins with {shown(word)}, so it is no observation: {stop_above(line)}")
 
 
-def check_last_cell(line: int, text: str, cells: list[str], layout: Layout, remarks: Remarks) -> None:
+def check_last_row(line: int, text: str, cells: list[str], layout: Layout, remarks: Remarks) -> None:
+    """A closing line such as "Elapsed 3.2" passes for a row if its first column is not read."""
+    if (
+        layout.value_cells[:1] == [0]
+        and cells[0].isalpha()
+        and not (is_value(cells[0]) or is_entry(cells[0]))
+    ):
+        remarks.warn(
+            "last", f"Line {line}, {shown(text.strip())}, may be a footer. If so, {stop_above(line)}."
+        )
+    _check_last_cell(line, text, cells, layout, remarks)
+
+
+def _check_last_cell(line: int, text: str, cells: list[str], layout: Layout, remarks: Remarks) -> None:
     """A cell that is cut off may still be a number. Then it has no line end, and is shorter than the others."""
     column = layout.columns[-1]
     cell = cells[column.cell]

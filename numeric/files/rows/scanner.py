@@ -15,13 +15,13 @@ _NO_MARK = 256
 class Format(NamedTuple):
     """For each cell of a row, `targets` has its row in the values, or IGNORED, and `marks` its decimal mark.
 
-    Cells past these must be blank. The cell `label`, unless it is IGNORED, has the last row of the values.
+    Cells past these must be blank. A cell that is a label has a row of its own in `labels`, past the numbers.
     """
 
     delimiter: int
     targets: np.ndarray
     marks: np.ndarray
-    label: int
+    labels: np.ndarray
 
 
 @compiled
@@ -39,7 +39,7 @@ def scan(text: np.ndarray, form: Format, values: np.ndarray, odd: np.ndarray) ->
 
 @helper
 def _rows(text: np.ndarray, form: Format, values: np.ndarray, odd: np.ndarray) -> tuple[int, int]:
-    delimiter, targets, marks, label = form
+    delimiter, targets, marks, labels = form
     at = row = count = 0
     while at < len(text):
         cell, has_content, count_before = 0, False, count
@@ -56,8 +56,8 @@ def _rows(text: np.ndarray, form: Format, values: np.ndarray, odd: np.ndarray) -
                     return -1, 0
                 if target != IGNORED and not is_blank:
                     count = _note(odd, count, start, at, target * values.shape[1] + row)
-            if cell == label:
-                count = _note(odd, count, start, at, (len(values) - 1) * values.shape[1] + row)
+            if cell < len(labels) and labels[unsigned(cell)] != IGNORED:
+                count = _note(odd, count, start, at, labels[unsigned(cell)] * values.shape[1] + row)
             if target != IGNORED:
                 values[unsigned(target), unsigned(row)] = value
             has_content |= not is_blank

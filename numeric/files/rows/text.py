@@ -1,109 +1,200 @@
-"""A table in a text file, block by block."""
+"""The tables of a text file, one after another. Each ends where its rows end."""
 
-import os
-from collections import deque
-from collections.abc import Generator, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from itertools import chain
-from typing import TYPE_CHECKING
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
 
-import numpy as np
-
-from ..common.request import Chunk, Remarks, Request
-from ..layout.detection import Layout, find_layout
+from ....core import BadData
+from ..common.cells import is_comment, split
+from ..common.request import BLANKS, Chunk, Remarks, Request
+from ..common.tables import read_chosen, rows_counted
+from ..layout import lammps
+from ..layout.columns import Layout, fit_to_request
+from ..layout.delimiters import Line
+from ..layout.detection import find_layout
+from ..layout.line_kinds import BLANK, LEAST_ROWS, span
+from ..layout.sequel import Damage, Footer, NextTable, Sequel, find_sequel
 from ..source.blocks import Block, blocks
+from ..source.cursor import Cursor
 from ..source.unpacking import Source
-from .careful import CarefulReader
-from .comments import without_comments
+from .careful import BadRow, CarefulReader
+from .comments import Comments, row_alone
+from .declared import first_draw
+from .hints import complaint
+from .threads import read_rows
 
-if TYPE_CHECKING:
-    from .fast import FastReader
-
-# Less text than this is read sooner than the compiled scanner is loaded.
-FAST_FROM_BYTES = 1 << 17
-# A block that the fast reader declines is halved until it is this small.
-CAREFUL_BYTES = 1 << 13
-_THREADS = min(4, os.cpu_count() or 1)
-_BYTES_AHEAD = 6 << 20
 _LAST_LINES = 8
+_LOG_HEAD_BYTES = 1 << 16
 
 
 def read_text(source: Source, request: Request, remarks: Remarks) -> Iterator[Chunk]:
-    rest = blocks(source, request, remarks)
-    layout, taken = find_layout(rest, request, remarks)
-    careful = CarefulReader(layout, request, remarks)
-    last_lines = deque[tuple[int, str]](maxlen=_LAST_LINES)
-    rows = _rows(chain((taken.pop(0) for _ in range(len(taken))), rest), layout, remarks, last_lines)
-    done = 0
-    for block in rows:
-        if (done := done + len(block.data)) > FAST_FROM_BYTES:
-            yield from _in_threads(chain([block], rows), careful)
-        else:
-            yield careful.read(block)
-    careful.check_end(list(last_lines))
+    return read_chosen(text_tables(blocks(source, request, remarks), request, remarks), request, remarks)
 
 
-def _rows(
-    blocks: Iterator[Block], layout: Layout, remarks: Remarks, last_lines: deque[tuple[int, str]]
-) -> Iterator[Block]:
-    """The blocks from the first row on, without comments."""
-    for block in blocks:
-        start, end = max(block.line, layout.header.start), block.line + block.size
-        if layout.width == 1 and start < end and "blank" not in remarks.notes:
-            _note_blank_line(block.part(start, end), remarks)
-        block = without_comments(block, layout, remarks)
-        if start < end:
-            block = block.part(start, end)
-            last_lines.extend(_last_lines(block))
-            yield block
+def text_tables(blocks: Iterator[Block], request: Request, remarks: Remarks) -> Iterator["TextTable"]:
+    cursor, layout = Cursor(blocks), None
+    start = _first_table(cursor, request)
+    while start:
+        # A line number names the header of the first table only.
+        header = request.header if layout is None or not request.header else None
+        own = replace(request, header=start.start if start.is_header and header is None else header)
+        notes = Remarks()
+        layout = find_layout(cursor.blocks(start.start), own, notes, layout)
+        yield (table := TextTable(cursor, layout, request, remarks, notes))
+        start = table.next
 
 
-def _note_blank_line(block: Block, remarks: Remarks) -> None:
-    """In a table of one column, a blank line between two rows may be a missing value."""
-    ends = np.frombuffer(block.data.rstrip(), np.uint8) == ord("\n")
-    if (twice := ends[:-1] & ends[1:]).any():
-        line = block.line + np.count_nonzero(ends[: twice.argmax() + 1])
-        remarks.note("blank", f"blank lines, such as line {line}, are passed over and not counted as missing")
+def _first_table(cursor: Cursor, request: Request) -> NextTable:
+    head = b""
+    for block in cursor.blocks(1) if request.first_line == 1 and request.header is None else ():
+        if len(head := head + block.data[:_LOG_HEAD_BYTES]) >= _LOG_HEAD_BYTES:
+            break
+    header = lammps.is_log(head) and lammps.next_header(cursor.lines(1))
+    return NextTable(header, is_header=True) if header else NextTable(1)
 
 
-def _in_threads(blocks: Iterator[Block], careful: CarefulReader) -> Iterator[Chunk]:
-    """Parse a few blocks ahead, and hand them on in order."""
-    from .fast import FastReader
+class TextTable:
+    """Once it has been read or skipped, `next` tells where another begins."""
 
-    fast, ahead = FastReader(careful), deque()
-    with ThreadPoolExecutor(_THREADS) as threads:
-        for incoming in chain(blocks, [None]):
-            if incoming:
-                ahead.append((incoming, fast, threads.submit(fast.read, incoming)))
-            while sum(len(block.data) for block, _, _ in ahead) > (_BYTES_AHEAD if incoming else 0):
-                block, reader, future = ahead.popleft()
-                if reader.undecided == careful.undecided and (chunk := future.result()):
-                    yield chunk
-                else:
-                    fast = yield from _in_halves(block, careful, fast)
+    title = ""
 
+    def __init__(
+        self, cursor: Cursor, layout: Layout, request: Request, remarks: Remarks, notes: Remarks
+    ) -> None:
+        self.cursor, self.layout, self.request, self.remarks = cursor, layout, request, remarks
+        self.names = [column.name for column in layout.columns]
+        # LAMMPS and Grace often write several tables of equal standing.
+        is_plain = not (self.names[0] == "Step" or "@" in layout.comment_marks)
+        self.may_be_all = is_plain and not layout.ends_in_head
+        self.may_be_preamble = is_plain and layout.ends_in_head
+        self.next: NextTable | None = None
+        self._notes, self._rows, self._last = notes.notes, 0, 0
 
-def _in_halves(
-    block: Block, careful: CarefulReader, fast: "FastReader"
-) -> Generator[Chunk, None, "FastReader"]:
-    """Narrow down the odd rows of a block. Returns the fast reader that suits what they have shown."""
-    if block.size > 1 and len(block.data) > CAREFUL_BYTES:
-        for half in block.halves():
-            if chunk := fast.read(half):
+    def extent(self) -> str:
+        header = self.layout.header
+        return f"lines {header.line or header.start} to {self._last}, {rows_counted(self._rows)}"
+
+    def read(self) -> Iterator[Chunk]:
+        layout, remarks, cursor = self.layout, self.remarks, self.cursor
+        remarks.notes |= self._notes
+        fit_to_request(layout, self.request)
+        careful, comments = CarefulReader(layout, self.request, remarks), Comments(layout)
+        start = first_draw(cursor, layout, self.request, remarks)
+        # Comments between the header and the first row are looked at too.
+        top = start if remarks.declared_warmup else min(start, layout.header.line or start)
+        kept, bad = 0, None
+        try:
+            for line, chunk in read_rows(comments.removed(cursor.blocks(top), start), careful):
+                kept += chunk.values.shape[1]
+                self._rows += chunk.values.shape[1] + chunk.passed
+                if chunk.values.size or chunk.passed:
+                    cursor.forget(line)
                 yield chunk
-            else:
-                fast = yield from _in_halves(half, careful, fast)
-        return fast
-    yield careful.read(block)
-    return fast if fast.undecided == careful.undecided else type(fast)(careful)
+        except BadRow as error:
+            bad = error
+        stop = bad.line if bad else comments.new_columns
+        last_rows = self._rows_above(stop)
+        if bad:
+            self._settle(bad)
+        else:
+            self._end_at_comment(stop)
+        self._rows += remarks.declared_warmup
+        comments.tell(remarks, self._last if stop else None)
+        careful.check_end([row for row in last_rows if row[0] >= start])
+        careful.selection.check_where(kept, remarks)
+
+    def skip(self) -> None:
+        """Count the rows. Damage to a table that is not read does no harm."""
+        start = self.layout.header.start
+        while True:
+            comments = Comments(self.layout)
+            stop = self._count_rows(comments.removed(self.cursor.blocks(start), start))
+            self._rows_above(stop or comments.new_columns)
+            if stop is None:
+                return self._end_at_comment(comments.new_columns)
+            if not isinstance(sequel := self._sequel(stop), Damage):
+                self.next = sequel if isinstance(sequel, NextTable) else None
+                return None
+            start = stop + 1
+
+    def _count_rows(self, blocks: Iterator[Block]) -> int | None:
+        """Returns the first line that is no row."""
+        layout, plain = self.layout, _plain_rows(self.layout)
+        for block in blocks:
+            self.cursor.forget(block.line)
+            data, at, line = block.data, 0, block.line
+            while True:
+                start = plain.match(data, at).end()  # type: ignore[union-attr]
+                count = data.count(b"\n", at, start)
+                self._rows, line = self._rows + count, line + count
+                if start == len(data):
+                    break
+                at = data.index(b"\n", start) + 1
+                text = data[start : at - 1].decode()
+                if self._is_content(text):
+                    cells = split(text, layout.delimiter)
+                    if layout.is_no_row(cells):
+                        return line
+                    self._rows += not layout.is_header(cells)
+                line += 1
+        return None
+
+    def _settle(self, bad: BadRow) -> None:
+        """The table ends at a line that is no row, or else that line is an error."""
+        first = next(self._content(bad.line), (bad.line, ""))
+        cells = split(first[1], self.layout.delimiter)
+        is_stop = first[0] == bad.line and self.layout.is_no_row(cells)
+        # A spreadsheet pads a closing remark with blank cells, so that it looks like a row of gaps.
+        is_remark = bad.line > self._last + 1 and " " in cells[0] and len(cells) > 1 and not any(cells[1:])
+        if not (is_stop or is_remark or bad.may_be_no_row):
+            raise bad
+        sequel = self._sequel(bad.line)
+        if is_stop and self._rows and isinstance(sequel, NextTable):
+            self.next = sequel
+        elif (is_stop or is_remark) and self._rows and isinstance(sequel, Footer):
+            self.remarks.note("below", f"{span(first, sequel.last)} left out as text below the table")
+        else:
+            damage = (
+                sequel if isinstance(sequel, Damage) else Damage(LEAST_ROWS * isinstance(sequel, NextTable))
+            )
+            raise BadData(complaint(bad, first[1], damage, self.layout, self.request))
+
+    def _sequel(self, line: int) -> Sequel:
+        open_end = self.remarks.open_end
+        text = next(self._content(line))[1]
+        is_unended = bool(open_end) and text.encode().endswith(open_end)
+        return find_sequel(self._content(line), self.layout, self._last, is_unended)
+
+    def _end_at_comment(self, line: int | None) -> None:
+        if line and next(self._content(line), None):
+            self.next = NextTable(line)
+
+    def _rows_above(self, line: int | None) -> list[Line]:
+        """The last few rows. This also notes the line of the last."""
+        found = list(islice(self._bare(self.cursor.lines_above(line)), _LAST_LINES))
+        self._last = found[0][0] if found else self._last
+        return found[::-1]
+
+    def _content(self, line: int) -> Iterator[Line]:
+        return self._bare(self.cursor.lines(line))
+
+    def _bare(self, lines: Iterator[Line]) -> Iterator[Line]:
+        for line, text in lines:
+            if self._is_content(text):
+                for mark in self.layout.comment_marks:
+                    text = row_alone(text, mark, self.layout) if mark in text else text
+                yield line, text
+
+    def _is_content(self, text: str) -> bool:
+        layout = self.layout
+        return not (
+            BLANK.fullmatch(text) or is_comment(text, layout.comment_marks) or text.strip() in layout.rules
+        )
 
 
-def _last_lines(block: Block) -> list[tuple[int, str]]:
-    """The last few lines that hold more than separators."""
-    found, end, line = [], len(block.data) - 1, block.line + block.size - 1
-    while end > 0 and len(found) < _LAST_LINES:
-        start = block.data.rfind(b"\n", 0, end) + 1
-        if (text := block.data[start:end]).strip(b" \t,;"):
-            found.append((line, text.decode()))
-        end, line = start - 1, line - 1
-    return found[::-1]
+def _plain_rows(layout: Layout) -> re.Pattern[bytes]:
+    """Matches any number of lines that are surely rows, far sooner than they could be split."""
+    gap = r"[ \t]++" if layout.delimiter == BLANKS else rf" *+{re.escape(layout.delimiter)} *+"
+    cell = r"[-+]?+\d++\.?+\d*+(?:[eE][-+]?+\d++)?+"
+    return re.compile(rf"(?: *+{cell}(?:{gap}{cell}){{{layout.width - 1}}} *+\n)*+".encode())

@@ -32,6 +32,11 @@ class Block(NamedTuple):
     def of(cls, line: int, data: bytes) -> "Block":
         return cls(line, int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))), data)
 
+    @property
+    def end(self) -> int:
+        """The number of the line after the last."""
+        return self.line + self.size
+
     def lines(self) -> Iterator[tuple[int, str]]:
         return ((number, line[:-1].decode()) for number, line in enumerate(io.BytesIO(self.data), self.line))
 
@@ -51,8 +56,21 @@ class Block(NamedTuple):
 
 def blocks(source: Source, request: Request, remarks: Remarks) -> Iterator[Block]:
     pieces = as_utf8(iter(lambda: source.read(BLOCK_BYTES), b""), request, remarks)
-    chosen = _within(_whole_lines(_unix_line_ends(pieces)), request)
+    chosen = within(_whole_lines(_unix_line_ends(pieces)), request)
     return _with_cells_joined(map(_text_only, chosen), remarks)
+
+
+def as_blocks(lines: Iterator[tuple[int, str]]) -> Iterator[Block]:
+    """Blocks of lines that were made from another format. Their numbers rise, and may leave gaps."""
+    first, end, size, texts = 1, 1, 0, []
+    for line, text in lines:
+        texts.append("\n" * (line - end) + text + "\n")
+        end, size = max(line, end) + 1, size + len(texts[-1])
+        if size >= BLOCK_BYTES:
+            yield Block(first, end - first, "".join(texts).encode(errors="replace"))
+            first, size, texts = end, 0, []
+    if texts:
+        yield Block(first, end - first, "".join(texts).encode(errors="replace"))
 
 
 def _unix_line_ends(pieces: Iterator[bytes]) -> Iterator[bytes]:
@@ -87,7 +105,7 @@ def _whole_lines(pieces: Iterator[bytes]) -> Iterator[Block]:
         yield Block(line, 1, rest + b"\n")
 
 
-def _within(blocks: Iterator[Block], request: Request) -> Iterator[Block]:
+def within(blocks: Iterator[Block], request: Request) -> Iterator[Block]:
     """The lines of `--lines`, and that of `--header` if it stands above them."""
     first, last, header = request.first_line, request.last_line, request.header
     for block in blocks:

@@ -5,10 +5,9 @@ import gzip
 import io
 import lzma
 import os
-import shutil
+import re
 import stat
 import sys
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -17,17 +16,19 @@ from typing import Any
 
 from ....core import BadData
 from ..common.request import listed
+from .scratch import Scratch
 
 # Told how many bytes of the file as it is stored have been read, and of how many if that is known.
 Progress = Callable[[int, int | None], None]
 
 _SIGNATURE_BYTES = 128
 _MAX_LAYERS = 3
+# A frame of data, or a skippable frame such as pzstd begins with (RFC 8878, 3.1).
+_ZSTD = re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18")
 _UNREADABLE = {
-    b"\x89HDF": "an HDF5 or NetCDF file",
-    b"CDF\x01": "a NetCDF file",
-    b"CDF\x02": "a NetCDF file",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
+    b"CDF\x01": "a classic NetCDF file",
+    b"CDF\x02": "a classic NetCDF file",
+    b"\xd0\xcf\x11\xe0": "an .xls workbook, or an encrypted one",
     b"%PDF-": "a PDF file",
     b"ARROW1": "a Feather file",
     b"SQLite format 3": "an SQLite database",
@@ -44,6 +45,7 @@ class Source:
         self._file, self._stack, self._progress = file, stack, progress
         self._size = _regular_size(file) if stored else None
         self._done = 0
+        self._copy: Any = None
         self.signature = self._unread = self._take(_SIGNATURE_BYTES)
 
     def read(self, size: int = -1) -> bytes:
@@ -53,15 +55,23 @@ class Source:
         start, self._unread = self._unread[:size], self._unread[size:]
         return start + self._take(size - len(start))
 
+    def peek(self, size: int) -> bytes:
+        """The next bytes, which are still to be read."""
+        self._unread += self._take(max(size - len(self._unread), 0))
+        return self._unread[:size]
+
     def seekable_file(self) -> Any:
         """The same bytes with random access, from a temporary copy if they come through a pipe."""
         if self._size is not None:
             self._file.seek(0)
             return self._file
-        copy = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        shutil.copyfileobj(self, copy)
-        copy.seek(0)
-        return copy
+        if self._copy is None:
+            scratch = self._stack.enter_context(Scratch())
+            while data := self.read(1 << 20):
+                scratch.append(data)
+            self._copy = scratch.file
+        self._copy.seek(0)
+        return self._copy
 
     def report(self, fraction: float) -> None:
         """Tell of progress through a file that is not read from its start to its end."""
@@ -107,7 +117,7 @@ def _unpacked(source: Any) -> Any:
         return bz2.BZ2File(source)
     if signature.startswith(b"\xfd7zXZ\x00"):
         return lzma.LZMAFile(source)
-    if signature.startswith(b"\x28\xb5\x2f\xfd"):
+    if _ZSTD.match(signature):
         import pyarrow as pa
 
         return pa.CompressedInputStream(_Readable(source), "zstd")
@@ -117,11 +127,14 @@ def _unpacked(source: Any) -> Any:
 
 
 def _only_member(file: Any) -> Any:
+    """None for a workbook, which is read as an archive."""
     try:
         archive = zipfile.ZipFile(file)
         names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
+        if "xl/workbook.xml" in names:
+            return None
         if "[Content_Types].xml" in names or "mimetype" in names:
-            raise _unreadable("an Excel or OpenDocument workbook")
+            raise _unreadable("an office document, but not an .xlsx workbook")
         if len(names) != 1:
             raise BadData(
                 f"the archive holds {len(names)} files ({listed(names, 5)}): unpack it, and give one"

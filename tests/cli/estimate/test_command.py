@@ -3,15 +3,16 @@ import io
 import json
 import math
 import sys
+import tempfile
 import tracemalloc
 
 import numpy as np
 import pytest
 
 from tavc import numeric
-from tavc.cli.estimate import grouping, series, terminal
+from tavc.cli.estimate import series, terminal
 from tavc.core import AR1, NBM, OBM
-from tavc.numeric.files import Chunk
+from tavc.numeric.files import Chunk, grouping
 
 X = [1, 3, 2, 6, 4, 8, 5, 3]
 RUN = numeric.simulate(AR1(0.5), n=600, seed=1)
@@ -154,6 +155,11 @@ def test_a_negative_estimate_has_no_error_bar(write, records, tavc):
         (["--level", "95"], "--level"),
         (["--warmup", "-1"], "--warmup"),
         (["--missing", "drop"], "--missing"),
+        (["--warmup", "100%"], "--warmup"),
+        (["--table", "0"], "--table"),
+        (["--table", "2"], "there is 1 table"),
+        (["--where", "g"], "COLUMN=VALUE"),
+        (["--where", "g=c"], "which holds a, b"),
         (["--delimiter", "ab"], "--delimiter"),
         (["--decimal", ";"], "--decimal"),
         (["--encoding", "rot13"], "--encoding"),
@@ -201,7 +207,7 @@ def test_a_progress_bar_on_a_terminal_only(write, tavc, monkeypatch):
     assert "18/18 bytes" in screen.getvalue()
 
 
-@pytest.mark.parametrize("plan", [series.Plan(NBM(10)), series.Plan(NBM(10), warmup=None, plots=True)])
+@pytest.mark.parametrize("plan", [series.Plan(NBM(10)), series.Plan(NBM(10), warmup="auto", plots=True)])
 def test_memory_does_not_grow_with_the_run(plan):
     values = np.random.default_rng(1).normal(size=(1, 100_000))
 
@@ -224,3 +230,40 @@ def test_a_series_along_a_row_is_pointed_out(tavc, tmp_path):
         done = tavc("estimate", tmp_path / "run.csv")
         assert done.status == status
         assert f"30 columns and only {count} row" in done.err
+
+
+def test_a_percentage_of_each_run_is_dropped(write, records):
+    [record] = records(write(g=["a"] * 400 + ["b"] * 200, x=RUN), "--by", "g", "--warmup", "12.5%")
+    assert (record["n"], record["warmup"]) == (525, 75)
+    assert record["mean"] == pytest.approx(np.mean([*RUN[50:400], *RUN[425:]]))
+
+
+def test_the_files_own_warmup_is_overridden(write, records):
+    path = write(lp__=RUN)
+    path.write_text("# num_warmup = 100\n# save_warmup = true\n" + path.read_text())
+    for options, dropped in [
+        ((), 100),
+        (("--warmup", 0), 0),
+        (("--warmup", 7), 7),
+        (("--warmup", "50%"), 300),
+    ]:
+        [record] = records(path, *options)
+        assert (record["warmup"], record["mean"]) == (dropped, pytest.approx(RUN[dropped:].mean()))
+
+
+def test_columns_that_are_not_finite_have_no_figures(write, records, tavc):
+    path = write(x=X, y=[*X[:7], "inf"], z=["nan"] * 8)
+    x, y, z = records(path)
+    assert (x["mean"], y["mean"], z["mean"], y["missing"]) == (4, None, None, 0)
+    assert "line 9" in y["warnings"][0]
+    assert "'nan'" in z["warnings"][0]
+    assert tavc("estimate", path, "-c", "y").status == 2
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+def test_a_full_temporary_folder_is_named(write, tavc, monkeypatch):
+    monkeypatch.setattr(tempfile, "TemporaryFile", lambda: open("/dev/full", "r+b"))  # noqa: SIM115
+    done = tavc("estimate", write(x=X), "--warmup", "auto")
+    assert done.status == 2
+    assert f"{tempfile.gettempdir()}: the temporary folder is full" in done.err
+    assert "TMPDIR" in done.err

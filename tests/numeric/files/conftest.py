@@ -3,7 +3,7 @@ import math
 import pytest
 
 from tavc.numeric import files
-from tavc.numeric.files.rows import text
+from tavc.numeric.files.rows import threads
 from tavc.numeric.files.source import blocks
 
 
@@ -12,8 +12,8 @@ def use_fast_reader(monkeypatch):
     """Treat a small file as a large one: compiled code reads it, in blocks of a few lines."""
 
     def use(block_bytes=48):
-        monkeypatch.setattr(text, "FAST_FROM_BYTES", 0)
-        monkeypatch.setattr(text, "CAREFUL_BYTES", 0)
+        monkeypatch.setattr(threads, "FAST_FROM_BYTES", 0)
+        monkeypatch.setattr(threads, "CAREFUL_BYTES", 0)
         monkeypatch.setattr(blocks, "BLOCK_BYTES", block_bytes)
 
     return use
@@ -37,6 +37,11 @@ class Loader:
                     key = (name, chunk.labels.names[chunk.labels.codes[row]]) if chunk.labels else name
                     found.setdefault(key, []).append(None if math.isnan(value) else value)
         return found
+
+    def refusal(self, content, *columns, **options):
+        with pytest.raises(ValueError) as caught:
+            self(content, *columns, **options)
+        return str(caught.value)
 
     @property
     def said(self):

@@ -82,3 +82,36 @@ def test_parquet(load_once):
     assert found == {("price", "a"): [0.1, 4.35], ("price", "b"): [2.3], ("price", None): [1]}
     with pytest.raises(ValueError, match="row 4, column 'run'"):
         load_once(content, "price", by="run")
+
+
+@pytest.mark.filterwarnings("ignore:Stored array in format 3.0")
+def test_names_in_utf8(load_once):
+    assert load_once(npy(np.array([(1.5, 2)], [("σ", "f8"), ("é温𝛍", "i4")]))) == {"σ": [1.5], "é温𝛍": [2]}
+
+
+def test_a_page_that_fails_its_checksum(load_once):
+    buffer = io.BytesIO()
+    options = {"compression": "none", "use_dictionary": False, "write_statistics": False}
+    parquet.write_table(pa.table({"x": [1.5, 2.5]}), buffer, write_page_checksum=True, **options)
+    assert load_once(buffer.getvalue()) == {"x": [1.5, 2.5]}
+    assert "checksum" in load_once.refusal(buffer.getvalue().replace(np.float64(2.5).tobytes(), bytes(8)))
+
+
+def test_a_wide_table_is_read_some_columns_at_a_time(load_once, monkeypatch):
+    monkeypatch.setattr("tavc.numeric.files.formats.parquet.COLUMNS_AT_ONCE", 2)
+    content = as_parquet(g=[*"abababa"], **COLUMNS)
+    assert load_once(content, where=(("g", "b"),)) == {name: x[1::2] for name, x in COLUMNS.items()}
+    assert load_once(content, by="g")["3", "a"] == COLUMNS["3"][::2]
+
+
+def test_columns_that_are_not_finite(load_once):
+    content = as_parquet(x=[1.0, 2, 3], y=[1, 2, np.inf], z=pa.array([None] * 3, "f8"))
+    assert load_once(content)["x"] == [1, 2, 3]
+    assert list(load_once.remarks.spoiled) == ["z", "y"]
+    for gap in ([None, None, 3.0], [1.0, 2, None]):
+        assert "--missing skip" in load_once.refusal(as_parquet(x=[1.0, 2, 3], y=gap))
+
+
+def test_times_are_watched(load_once):
+    load_once(as_parquet(step=[*range(20), 5], x=[1.0] * 21), "x")
+    assert "goes back at row 21" in load_once.said

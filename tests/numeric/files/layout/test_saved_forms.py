@@ -49,6 +49,8 @@ FORMS = {
     "bzip2 of UTF-16": bz2.compress(CLEAN.encode("utf-16")),
     "xz": lzma.compress(CLEAN.encode()),
     "zstd": pa.compress(CLEAN.encode(), "zstd", asbytes=True),
+    "zstd after a skippable frame": b"\x5a\x2a\x4d\x18\2\0\0\0hi"
+    + pa.compress(CLEAN.encode(), "zstd", asbytes=True),
     "zip": zipped(run=CLEAN),
     "tabs": TABBED,
     "two tabs": CLEAN.replace(",", "\t\t"),
@@ -232,7 +234,7 @@ def test_integers_above_fractions_may_be_names(load_once):
 def test_stacked_series_are_pointed_out(load_once):
     content = "".join(f"{i % 12} {i}.5\n" for i in range(24))
     load_once(content)
-    assert "starts again after 12 rows" in load_once.said
+    assert "goes back at line 13" in load_once.said
     load_once(content, index="a 1 12\nb 13 24\n")
     assert load_once.said == ""
 

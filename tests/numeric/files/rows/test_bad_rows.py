@@ -42,7 +42,9 @@ def test_a_bad_cell_anywhere(load, cell):
             for column in (0, 1):
                 rows = [list(row) for row in ROWS]
                 rows[row][column] = cell
-                refused(load, table(rows, delimiter), f"line {row + 2}", cell)
+                refused(load, table(rows, delimiter), f"line {row + 2}", cell, columns=("x", "y"))
+                if cell not in ("nan", "inf", "-Infinity"):
+                    refused(load, table(rows, delimiter), f"line {row + 2}", cell)
 
 
 @pytest.mark.parametrize("cell", [*BAD_CELLS, "-", "12 kg", "1;2"])
@@ -57,7 +59,7 @@ def test_a_damaged_first_row_is_no_title(load, first, header):
     refused(load, table([[first], *ROWS], header=header), f"line {2 if header else 1}")
 
 
-@pytest.mark.parametrize("row", ["7.5", "7.5,1,2", "oops", "abc,def", '"7.5,1', '7.5,"1'])
+@pytest.mark.parametrize("row", ["7.5", "7.5,1,2", "abc,abc", '"7.5,1', '7.5,"1'])
 @pytest.mark.parametrize("at", [0, 2, 6])
 def test_a_row_of_another_shape(load, row, at):
     refused(load, table([*ROWS[:at], [row], *ROWS[at:]]), f"line {at + 2}", skip_missing=True)
@@ -195,7 +197,7 @@ def test_options_that_place_the_table(load):
 def test_what_is_left_out_is_mentioned(load):
     assert load("x,y\n1,2\n#3,4\n5,6\n")["x"] == [1, 5]
     assert "line 3" in load.said
-    assert load("id,x\na,2\n#b,4\n", comment="") == {"x": [2, 4]}
+    assert load("id,x\na,2\n#b,4\n", comments=()) == {"x": [2, 4]}
     assert load("x,y\n1,2\nx,y\n5,6\n")["x"] == [1, 5]
     assert "Line 3 repeats the header" in load.said
     assert load("x\n1\n\n2\n") == {"x": [1, 2]}
@@ -204,10 +206,6 @@ def test_what_is_left_out_is_mentioned(load):
     assert "A title" in load.said
     assert "not numeric: note" in load.said
     assert load("user,x\n@ann,2\n@bo,4\n") == {"x": [2, 4]}
-
-
-def test_columns_that_change_order_are_refused(load):
-    refused(load, "#! FIELDS a b\n1 2\n3 4\n#! FIELDS b a\n5 6\n", "line 4", "--lines :3")
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core import TooLarge
-from ...numeric.files import Chunk
+from .common.request import Chunk
 
 MAX_SERIES = 200_000
 # Each piece has a fixed cost, so rows are gathered until the pieces are long, or this many cells wait.
@@ -22,8 +22,10 @@ def pieces(chunks: Iterator[Chunk]) -> Iterator[Piece]:
     names: list[str] = []
     values: list[np.ndarray] = []
     codes: list[np.ndarray] = []
-    cells = 0
+    cells, columns = 0, set[str]()
     for chunk in chunks:
+        if chunk.labels and not chunk.values.size:
+            continue
         series = len(names) * max(len(groups), 1)
         if values and (chunk.names != names or cells >= min(series * PIECE_LENGTH, MAX_WAITING_CELLS)):
             yield from _split(names, values, codes, list(groups))
@@ -33,7 +35,8 @@ def pieces(chunks: Iterator[Chunk]) -> Iterator[Piece]:
         if chunk.labels:
             numbers = [groups.setdefault(name, len(groups)) for name in chunk.labels.names]
             codes.append(np.array(numbers, np.int32)[chunk.labels.codes])
-            if len(groups) * len(names) > MAX_SERIES:
+            columns.update(names)
+            if len(groups) * len(columns) > MAX_SERIES:
                 raise TooLarge(
                     f"--by makes more series (groups times columns) than the limit of {MAX_SERIES}: "
                     "check that its column tells runs apart, or choose fewer with --column"
