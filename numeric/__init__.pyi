@@ -1,4 +1,5 @@
 from . import published as published
+from .files import read as read
 from .freedom import degrees_of_freedom as degrees_of_freedom
 from .pooling import pool as pool
 from .result import Result as Result
