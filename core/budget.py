@@ -24,6 +24,7 @@ Arguments = ParamSpec("Arguments")
 T = TypeVar("T")
 
 _LIMITED = ContextVar("the thread whose request is being watched", default=0)
+_WATCHES: ContextVar[tuple["_Watch", ...]] = ContextVar("the watches that are running", default=())
 
 
 def limited(function: Callable[Arguments, T]) -> Callable[Arguments, T]:
@@ -49,9 +50,10 @@ def limited(function: Callable[Arguments, T]) -> Callable[Arguments, T]:
 
 def within(seconds: float, work: Callable[[], T]) -> T:
     """The result of the work, or TooLarge once it has taken so much processor time, or MAX_BYTES."""
-    watch = _Watch(seconds)
+    watch, outer = _Watch(seconds), _WATCHES.get()
     try:
         try:
+            _WATCHES.set((*outer, watch))
             threading.Thread(target=watch.run, name="tavc budget", daemon=True).start()
             return work()
         finally:
@@ -62,7 +64,15 @@ def within(seconds: float, work: Callable[[], T]) -> T:
         watch.is_over = True
         if type(interruption) is not watch.interruption:
             raise
+    finally:
+        _WATCHES.set(outer)
     raise TooLarge(f"the request is past the limit of {watch.passed}: {ADVICE}")
+
+
+def charge(seconds: float) -> None:
+    """Count time that another process has spent on this thread's work."""
+    for watch in _WATCHES.get():
+        watch.started -= seconds
 
 
 class _Interruption(BaseException):

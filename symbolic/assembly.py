@@ -16,25 +16,38 @@ Convert = Callable[[Expr], Any]
 def assemble(terms: Sequence[Term], n: int, convert: Convert, dtype: Any) -> np.ndarray:
     """The symmetric Q whose Y′QY is the sum of the terms. `convert` turns an expression into an entry."""
     zero = convert(sympy.S.Zero)
+    # In place, for memory, and row by row: nothing can stop NumPy within one operation on long numbers.
     total = np.full((n, n), zero, dtype)
+    on_sums, changes = (np.empty((n + 1, n + 1), dtype) for _ in range(2))
     for centre in dict.fromkeys(term.centre for term in terms):
-        on_sums = np.full((n + 1, n + 1), zero, dtype)
+        on_sums.fill(zero)
         for stride in dict.fromkeys(int(term.stride) for term in terms if term.centre == centre):
-            changes = np.full((n + 1, n + 1), zero, dtype)
+            changes.fill(zero)
             for term in terms:
                 if term.centre == centre and term.stride == stride:
                     _mark(changes, term, convert)
-            for row in range(stride, n + 1):
-                changes[row, stride:] += changes[row - stride, :-stride]
-            on_sums += changes
+            for row in range(n + 1):
+                if row >= stride:
+                    changes[row, stride:] += changes[row - stride, :-stride]
+                on_sums[row] += changes[row]
         # Partial sum t holds the observations 1 … t.
-        form = on_sums[:0:-1, :0:-1].cumsum(0).cumsum(1)[::-1, ::-1]
+        form = on_sums[1:, 1:]
+        for row in reversed(range(n - 1)):
+            form[row] += form[row + 1]
+        for line in form:
+            line[::-1] = line[::-1].cumsum()
         if centre is not None:
             used, share = int(centre), convert(1 / centre)
             for view in (form, form.T):
-                view[:used, :used] -= view[:used, :used].sum(0) * share
-        total += form
-    return (total + total.T) * convert(sympy.S.Half)
+                means = sum(view[1:used, :used], view[0, :used]) * share
+                for line in view[:used, :used]:
+                    line -= means
+        for line, more in zip(total, form, strict=True):
+            line += more
+    half = convert(sympy.S.Half)
+    for row in range(n):
+        total[row, row:] = total[row:, row] = (total[row, row:] + total[row:, row]) * half
+    return total
 
 
 def _mark(changes: np.ndarray, term: Term, convert: Convert) -> None:
@@ -53,9 +66,9 @@ def _mark(changes: np.ndarray, term: Term, convert: Convert) -> None:
         pooled = pooled[: 1 + max(point for points in left for point, _ in points)]
         for start, sign in ((first, 1), (first + count * stride, -1)):
             part = pooled[: max(0, size - start)]
-            changes[start : start + len(part), start : start + len(part)] += np.outer(
-                part * sign, part * scale
-            )
+            scaled = part * scale
+            for row in range(len(part)):
+                changes[start + row, start : start + len(part)] += scaled * (part[row] * sign)
         return
     for k, weight, rows, columns in zip(ks, weights, left, right, strict=True):
         stop = first + max(0, count - k * term.tapered) * stride

@@ -1,10 +1,14 @@
 """First-order constants, as limits of the closed forms."""
 
+from collections.abc import Callable
+from dataclasses import fields, replace
 from typing import Any
 
 import sympy
 
-from ..core import MA1, BadParameter, Estimator, NotExact, Process
+from ..core import MA1, BadParameter, Estimator, NotEnoughData, NotExact, Process
+from ..core.budget import limited
+from ..core.definition import Definition
 from ..core.parameters import size
 from . import letters
 from .expansions import limit
@@ -13,6 +17,15 @@ from .processes import tavc, weighted_autocovariance
 from .terms import Expr
 
 _BATCHES = sympy.Dummy("b", integer=True, positive=True)
+
+
+def substituted(value: Any, change: dict[Expr, Any]) -> Any:
+    """A definition with other values for some of its symbols."""
+    if isinstance(value, tuple):
+        return tuple(substituted(item, change) for item in value)
+    if isinstance(value, Definition):
+        return replace(value, **{f.name: substituted(getattr(value, f.name), change) for f in fields(value)})
+    return value.subs(change) if isinstance(value, sympy.Expr) else value
 
 
 def in_batch_size(family: Any) -> tuple[Estimator, Expr]:
@@ -30,6 +43,24 @@ def in_batch_size(family: Any) -> tuple[Estimator, Expr]:
     return family, named[0]
 
 
+def _constant(family: Any, scaled: Callable[[Estimator, Expr], Expr]) -> Expr:
+    """The limit of a scaled moment on n = b·m observations. The family's own b and n are those."""
+    estimator, m = in_batch_size(family)
+    meaning = {"b": _BATCHES, "n": _BATCHES * m}
+    bound = {s: meaning[s.name] for s in estimator.free_symbols if s.name in meaning and s.is_integer}
+    if not bound:
+        return limit(scaled(estimator, m), _BATCHES, m)
+    reading = f"in {estimator!r}, n is the run's length and b is n/m"
+    try:
+        constant = limit(scaled(substituted(estimator, bound), m), _BATCHES, m)
+    except NotEnoughData:
+        raise BadParameter(f"{reading}, so its batches outgrow the run: use another letter") from None
+    if constant.has(sympy.oo, -sympy.oo):
+        raise NotExact(f"{reading}, so there is no finite constant: for a parameter, use another letter")
+    return constant
+
+
+@limited
 def bias_constant(family: Any) -> Expr:
     """The c in bias ≈ −c·γ/m, as first n and then m grow. γ is `weighted_autocovariance`.
 
@@ -37,16 +68,18 @@ def bias_constant(family: Any) -> Expr:
     >>> bias_constant(NBM), bias_constant(Area), bias_constant(CvM)
     (1, 3, 5)
     """
-    (estimator, m), theta = in_batch_size(family), sympy.Dummy("theta")
+    theta = sympy.Dummy("theta")
     # To first order the mean sees only σ² and γ, and one lag is enough to tell the two apart.
     process = MA1(theta)
-    scaled = -m * bias(estimator, _BATCHES * m, process) / weighted_autocovariance(process)
-    constant = limit(scaled, _BATCHES, m)
+    gamma = weighted_autocovariance(process)
+    constant = _constant(family, lambda estimator, m: -m * bias(estimator, _BATCHES * m, process) / gamma)
     if constant.has(theta, sympy.oo, -sympy.oo):
+        estimator, _ = in_batch_size(family)
         raise NotExact(f"the bias of {estimator!r} is not proportional to γ/m: is it scaled to estimate σ²?")
     return constant
 
 
+@limited
 def variance_constant(family: Any) -> Expr:
     """The c in variance ≈ c·σ⁴·m/n, as first n and then m grow.
 
@@ -54,10 +87,10 @@ def variance_constant(family: Any) -> Expr:
     >>> variance_constant(NBM), variance_constant(OBM), variance_constant(Area)
     (2, 4/3, 24/35)
     """
-    estimator, m = in_batch_size(family)
-    return limit(_BATCHES * variance(estimator, _BATCHES * m), _BATCHES, m)
+    return _constant(family, lambda estimator, m: _BATCHES * variance(estimator, _BATCHES * m))
 
 
+@limited
 def variance_of_mean_expansion(process: Process, n: Any = letters.n) -> Expr:
     """n·Var(Ȳ) to first order in 1/n (Chih 2019, Eq 1). What is left out vanishes geometrically.
 
@@ -67,4 +100,7 @@ def variance_of_mean_expansion(process: Process, n: Any = letters.n) -> Expr:
     >>> variance_of_mean_expansion(MM1(0.8))
     1976 - 100000/n
     """
-    return tavc(process) - weighted_autocovariance(process) / sympy.S(size("n", n))
+    total, length = tavc(process), sympy.S(size("n", n))
+    if process.free_symbols & length.free_symbols:
+        raise BadParameter(f"{process!r} changes with n = {length}: expand variance_of_mean with series")
+    return total - weighted_autocovariance(process) / length

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import fields, replace
 from functools import cache
 from math import inf
 from typing import Any
@@ -10,9 +9,9 @@ from typing import Any
 import sympy
 
 from ..core import BadParameter, Estimator, NotEnoughData, NotExact, Process
-from ..core.definition import Definition
+from ..core.budget import limited
 from .arguments import whole
-from .asymptotics import bias_constant, in_batch_size, variance_constant
+from .asymptotics import bias_constant, in_batch_size, substituted, variance_constant
 from .entries import Setting, terms
 from .moments import mse
 from .processes import tavc, weighted_autocovariance
@@ -49,6 +48,7 @@ class BatchSize(int):
     __str__ = int.__repr__
 
 
+@limited
 def best_batch_size(family: Any, n: int, process: Process, *, target: str = "tavc") -> BatchSize:
     """The m that minimises the exact `mse`, with the asymptotic one beside it.
 
@@ -73,7 +73,8 @@ def best_batch_size(family: Any, n: int, process: Process, *, target: str = "tav
         with suppress(NotEnoughData):
             value = mse(estimator, n, process, target=target)
             if value.free_symbols:
-                raise BadParameter("the best batch size needs numbers for every parameter but m")
+                left = ", ".join(sorted(map(str, value.free_symbols)))
+                raise BadParameter(f"the best batch size needs numbers for every parameter but m: {left}")
             return value.evalf(20)
         return inf
 
@@ -85,16 +86,7 @@ def best_batch_size(family: Any, n: int, process: Process, *, target: str = "tav
 
 
 def _builder(estimator: Estimator, symbol: Expr) -> Callable[[int], Estimator]:
-    def put(value: Any, m: int) -> Any:
-        if isinstance(value, tuple):
-            return tuple(put(item, m) for item in value)
-        if isinstance(value, Definition):
-            return replace(
-                value, **{field.name: put(getattr(value, field.name), m) for field in fields(value)}
-            )
-        return value.subs(symbol, m) if isinstance(value, sympy.Expr) else value
-
-    return lambda m: put(estimator, m)
+    return lambda m: substituted(estimator, {symbol: m})
 
 
 def _ripple(estimator: Estimator, n: int) -> float:

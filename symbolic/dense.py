@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core import BadParameter, Process
+from ..core.budget import limited
 from .arguments import require_process, whole
 from .assembly import assemble
 from .forms import terms_at
@@ -16,6 +17,7 @@ from .terms import Expr
 MAX_FLOAT_ORDER = 4000
 
 
+@limited
 def float_form(estimator: Any, n: Any, *, flags: Iterable[Any] | None = None) -> np.ndarray:
     """`quadratic_form` as an array of doubles, for n up to 4,000.
 

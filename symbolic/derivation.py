@@ -9,9 +9,10 @@ import sympy
 
 from ..core import Area, BadParameter, Combination, CvM, Estimator, NotEnoughData, TooLarge
 from .balls import certified, printable
+from .costs import TooCostly
 from .entries import Setting, terms
 from .evaluation import Evaluation
-from .fields import Balls, Exact, TooCostly
+from .fields import Balls, Exact
 from .processes import Model
 from .ring import Ring, in_ring
 from .sizes import Size, sample_of

@@ -1,18 +1,22 @@
 """The exact distribution of an estimate on normal data, and the coverage of its confidence interval."""
 
 import math
+import sys
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import sympy
-from scipy.special import stdtrit
+from scipy.special import betaincinv, stdtr, stdtrit
 
 from .. import symbolic
 from ..core import IID, BadParameter, NotExact, Process
+from ..core.budget import limited
 from ..core.parameters import Real, has_symbols, real, spell
 from . import imhof
 from .arguments import require_estimator, whole
+from .balls import rounded
 from .dense import float_covariance, float_form
 from .processes import model_of
 from .terms import Expr
@@ -23,6 +27,7 @@ WHITE_NOISE = IID()
 
 # Rounding moves an eigenvalue by up to about this share of the size of the matrices.
 _ROUNDING = 8 * np.finfo(float).eps
+_INTEGRAL_ERROR, _LEAST_ERROR = 2e-12, 1e-321  # relative, and where doubles run out
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,23 +38,31 @@ class Distribution:
     n: int
     process: Process
     eigenvalues: np.ndarray = field(repr=False)
+    _noise: float = field(default=0, repr=False)  # the most by which rounding has moved an eigenvalue
+
+    def _found(self, compute: Callable[[np.ndarray], float]) -> Expr:
+        """Probabilities and quantiles are monotone in each eigenvalue, so moving them all bounds the error."""
+        return _shown(compute(self.eigenvalues), compute(self.eigenvalues + self._noise))
 
     def cdf(self, x: Real) -> Expr:
         """P(estimate ≤ x)."""
-        return _shown(imhof.tails(self.eigenvalues, _point(x))[0])
+        return self._found(lambda weights: imhof.tails(weights, _point(x))[0])
 
     def sf(self, x: Real) -> Expr:
         """P(estimate > x), which keeps its digits where 1 − cdf would not."""
-        return _shown(imhof.tails(self.eigenvalues, _point(x))[1])
+        return self._found(lambda weights: imhof.tails(weights, _point(x))[1])
 
     def quantile(self, p: Real) -> Expr:
         """The x with cdf(x) = p. For p = 0 and 1 these are the ends of the range, which may be infinite."""
         p = _number("p", p)
         if not 0 <= p <= 1:
             raise BadParameter(f"p must be a probability, from 0 to 1, not {spell(p)}")
-        return _shown(imhof.quantile(self.eigenvalues, float(p), float(1 - p)))
+        if 0 < min(p, 1 - p) < sys.float_info.min:
+            raise BadParameter("p is too near 0 or 1 for doubles: keep it 1e-307 away")
+        return self._found(lambda weights: imhof.quantile(weights, float(p), float(1 - p)))
 
 
+@limited
 def distribution(estimator: Any, n: int, process: Process = WHITE_NOISE) -> Distribution:
     """The distribution of the estimate from n ≤ 2,000 values of a normal process, to 1e-8 or better.
 
@@ -62,11 +75,13 @@ def distribution(estimator: Any, n: int, process: Process = WHITE_NOISE) -> Dist
     """
     form, _, noise = _whitened(estimator, n, process)
     eigenvalues = np.linalg.eigvalsh(form)
-    eigenvalues = eigenvalues[_above_noise(eigenvalues, noise, process)]
+    noise = _eigenvalue_noise(eigenvalues, noise, process)
+    eigenvalues = eigenvalues[np.abs(eigenvalues) > noise]
     eigenvalues.flags.writeable = False
-    return Distribution(estimator, len(form), process, eigenvalues)
+    return Distribution(estimator, len(form), process, eigenvalues, noise)
 
 
+@limited
 def coverage(estimator: Any, n: int, process: Process = WHITE_NOISE, level: Real = 0.95) -> Expr:
     """The probability that Ȳ ± t·√(estimate/n) covers the mean of a normal process, for n ≤ 2,000, to 1e-8.
 
@@ -82,7 +97,8 @@ def coverage(estimator: Any, n: int, process: Process = WHITE_NOISE, level: Real
         raise BadParameter(f"level must be between 0 and 1, such as 0.95, not {spell(level)}")
     form, mean, noise = _whitened(estimator, n, process)
     eigenvalues, vectors = np.linalg.eigh(form)
-    kept = _above_noise(eigenvalues, noise, process)
+    noise = _eigenvalue_noise(eigenvalues, noise, process)
+    kept = np.abs(eigenvalues) > noise
     if not kept.any():
         raise BadParameter(f"{estimator!r} is 0 on any {n} observations, so it gives no interval")
     freedom = symbolic.degrees_of_freedom(estimator, n)
@@ -92,15 +108,35 @@ def coverage(estimator: Any, n: int, process: Process = WHITE_NOISE, level: Real
     if _is_student(estimator, n, process, eigenvalues[kept], shared):
         return sympy.S(level)
 
-    t = -float(stdtrit(float(freedom), float((1 - level) / 2)))
+    t, wider = _student(float(freedom), level)
     if not 0 <= t < 1e100:
         raise BadParameter(
             f"{estimator!r} has {float(freedom):.3g} degrees of freedom: too few for an interval"
         )
-    # The interval covers just when t²·estimate − n·Ȳ² ≥ 0. That is one quadratic form, dependence and all.
     mean = np.append(shared, apart)
-    margin = np.linalg.eigvalsh(np.diag(np.append(t * t * eigenvalues[kept], 0)) - np.outer(mean, mean))
-    return _shown(imhof.tails(margin[margin != 0], 0)[1])
+    shorter = mean * (1 - _ROUNDING * max(1, model_of(process).doubles(1)[0] / (mean @ mean)))
+    # Once more with every rounding in favour of covering, and in the other order, which rounds differently.
+    return _shown(
+        _covering(np.append(t * t * eigenvalues[kept], 0), mean),
+        _covering(np.append(wider * wider * (eigenvalues[kept] + noise), 0)[::-1], shorter[::-1]),
+    )
+
+
+def _student(freedom: float, level: Real) -> tuple[float, float]:
+    """The t with P(|T| ≤ t) = level, and the most that rounding allows it to be."""
+    if level < 0.01 and (share := float(betaincinv(0.5, freedom / 2, float(level)))) < 0.5:
+        t = math.sqrt(freedom * share / (1 - share))  # a tail so near 1/2 would lose the level's digits
+        return t, t * (1 + _INTEGRAL_ERROR)
+    tail = float((1 - level) / 2)
+    t = -float(stdtrit(freedom, tail))
+    slack = abs(float(stdtr(freedom, -t)) - tail) + _ROUNDING * tail
+    return t, -float(stdtrit(freedom, tail - slack))
+
+
+def _covering(weights: np.ndarray, mean: np.ndarray) -> float:
+    """The interval covers just when t²·estimate − n·Ȳ² ≥ 0. That is one quadratic form, dependence and all."""
+    margin = np.linalg.eigvalsh(np.diag(weights) - np.outer(mean, mean))
+    return imhof.tails(margin[margin != 0], 0)[1]
 
 
 def is_normal(process: Process) -> bool:
@@ -138,15 +174,15 @@ def _whitened(estimator: Any, n: int, process: Process) -> tuple[np.ndarray, np.
     return root.T @ form @ root, root.sum(axis=0) / math.sqrt(n), noise
 
 
-def _above_noise(eigenvalues: np.ndarray, noise: float, process: Process) -> np.ndarray:
-    """Which eigenvalues are not 0. Rounding would otherwise give a square a chance to be negative."""
+def _eigenvalue_noise(eigenvalues: np.ndarray, noise: float, process: Process) -> float:
+    """Smaller eigenvalues are 0. Rounding would otherwise give a square a chance to be negative."""
     largest = np.abs(eigenvalues).max()
     if noise > 1e-9 * largest:
         raise NotExact(
             f"the covariances of {process!r} are too near singular for 8 digits: use verify.experiment"
         )
     # The eigensolver's own error grows with the order.
-    return np.abs(eigenvalues) > noise + _ROUNDING * math.sqrt(len(eigenvalues)) * largest
+    return noise + _ROUNDING * math.sqrt(len(eigenvalues)) * largest
 
 
 def _number(name: str, value: Any) -> Real:
@@ -162,5 +198,10 @@ def _point(x: Any) -> float:
     return float(sympy.S(_number("x", x)))
 
 
-def _shown(value: float) -> Expr:
-    return sympy.Float(value, DIGITS)
+def _shown(value: float, moved: float) -> Expr:
+    """The value with the digits that are right, if rounding could have made it `moved`. With none it is 0."""
+    if value == 0 or math.isinf(value):
+        return rounded(value, DIGITS)
+    error = abs(moved - value) + _INTEGRAL_ERROR * abs(value) + _LEAST_ERROR
+    digits = min(DIGITS, math.floor(math.log10(abs(value))) + 1 - math.ceil(math.log10(2 * error)))
+    return rounded(value, digits) if digits > 0 else rounded(0, DIGITS)

@@ -9,7 +9,8 @@ import sympy
 
 from ..core import NotExact, TooLarge
 from .balls import MAX_EXACT_BITS, ball, bits
-from .display import display, tidy
+from .costs import TooCostly, power_of
+from .irrationals import ROOT, real_value
 from .processes import MAX_QUEUE_LAGS, MAX_SYMBOLIC_QUEUE_LAGS, Model
 from .ring import MAX_EXPANDED_POWER, Poly, Ratio, by_powers, fmpq, horner
 from .sizes import Size
@@ -17,13 +18,8 @@ from .summands import Algebra
 from .terms import ZERO, Expr
 from .waiting import decay
 
-_ROOT = ("root of unity",)
 # The most parts into which exact cosines cut the circle: for a few lags, and for endless ones.
 _MAX_EXACT_PERIOD, _MAX_DEPENDENT_PERIOD = 256, 24
-
-
-class TooCostly(TooLarge):
-    """An exact value would be too long. Without symbols, a ball takes its place."""
 
 
 class Balls:
@@ -83,7 +79,7 @@ class Exact:
         return Ratio(poly, self.ring.one)
 
     def _root(self, turn: Expr) -> Poly:
-        return self.ring.generator(_ROOT) ** int(turn * self.period % self.period) if turn else self.ring.one
+        return self.ring.generator(ROOT) ** int(turn * self.period % self.period) if turn else self.ring.one
 
     def _phase(self, turn: Expr) -> Ratio:
         value = self.leaf(self.ring.one)
@@ -117,7 +113,7 @@ class Exact:
         # High powers that lie close together share one generator.
         anchor = next((known for known in self._anchors if abs(steps - known) < 20), steps)
         self._anchors += [anchor] * (anchor not in self._anchors)
-        high = self.leaf(self.ring.generator(base**anchor))
+        high = self.leaf(self.ring.generator(power_of(base, anchor)))
         return high * self.number(base) ** (steps - anchor) * self.number(base**rest)
 
     def geometric(self, base: Expr, exponent: Size, turn: Expr) -> Ratio:
@@ -145,20 +141,4 @@ class Exact:
 
     def expression(self, value: Ratio) -> Expr:
         """A real value as a SymPy expression."""
-        ring, top, bottom = self.ring, value.top, value.bottom
-        if _ROOT in ring.atoms:
-            root = ring.generator(_ROOT)
-            modulus = horner(flint.fmpz_poly.cyclotomic(self.period).coeffs(), root)
-            top, bottom = top % modulus, bottom % modulus
-            if _ROOT in ring.atoms_of(bottom):
-                conjugate = ring.substitute(bottom, _ROOT, root ** (self.period - 1)) % modulus
-                top, bottom = top * conjugate % modulus, bottom * conjugate % modulus
-            return tidy(self._real_part(top) / self._real_part(bottom))
-        return display(ring, Ratio(top, bottom))
-
-    def _real_part(self, poly: Poly) -> Expr:
-        coefficients = by_powers(poly, self.ring.generator(_ROOT))
-        cosines = (sympy.cos(2 * sympy.pi * power / self.period) for power in range(len(coefficients)))
-        return sympy.Add(
-            *(self.ring.expression(c) * cos for c, cos in zip(coefficients, cosines, strict=True))
-        )
+        return real_value(self.ring, value, self.period)

@@ -9,6 +9,7 @@ import numpy as np
 import sympy
 
 from ..core import BadParameter, Estimator, NotEnoughData, Regenerative, TooLarge
+from ..core.budget import limited
 from .arguments import require_estimator, whole
 from .assembly import assemble
 from .entries import Setting, terms
@@ -20,6 +21,7 @@ MAX_EXACT_ORDER = 1000
 _MAX_IRRATIONAL_WORK = 2_000_000
 
 
+@limited
 def quadratic_form(estimator: Any, n: Any, *, flags: Iterable[Any] | None = None) -> sympy.Matrix:
     """The symmetric n×n matrix Q with which the estimator's value is Y′QY, exactly.
 

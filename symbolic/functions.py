@@ -1,5 +1,6 @@
 """The matrix of a user's own estimator, found by calling it on symbols."""
 
+import sys
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
@@ -34,27 +35,38 @@ def function_form(function: Callable[[list[Expr]], Any], n: int) -> sympy.Matrix
     if value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.I):
         raise BadParameter(f"the function's value on {n} observations is not a finite real number")
     value = value.xreplace({number: _meant(number) for number in value.atoms(sympy.Float)})
-    if _degree(value, set(data), {}) > (_MAX_DEGREE if n <= 30 else 2):
+    degrees: dict[Expr, int] = {}
+    if _degree(value, set(data), degrees) > (_MAX_DEGREE if n <= 30 else 2):
         raise BadParameter("the function is not quadratic: it has products of more than two observations")
-    form = in_ring(lambda ring: _coefficients(value, data, ring), n + 4)
+    constants = [
+        x for x, degree in degrees.items() if not degree and (x.is_Function or x.is_Pow or x.is_Symbol)
+    ]
+    form = in_ring(lambda ring: _coefficients(value, data, ring), n + len(constants) + 4)
     _require_no_branch(function, form)
     return form
 
 
 def _require_no_branch(function: Callable[[list[Expr]], Any], form: Expr) -> None:
     """A test such as y[0] == 0 is simply false of symbols. Data with zeros and ties take the other way."""
-    point: Expr = sympy.Matrix([(0, 1, 1, 0, 0, -1, 2)[t % 7] for t in range(form.rows)])
-    expected: Expr = point.dot(form * point)
+    point = [sympy.Integer((0, 1, 1, 0, 0, -1, 2)[t % 7]) for t in range(form.rows)]
+    entries = form.todok()
+    values = {entry: entry.evalf(20) if entry.is_number else entry for entry in set(entries.values())}
+    expected = sympy.Add(*(values[e] * (point[row] * point[column]) for (row, column), e in entries.items()))
     try:
-        gap = abs(complex(function(point.flat()) - expected))
-    except TypeError:  # the function has symbols of its own
+        gap: Expr = sympy.Add(function(point) - expected)
+    except TypeError:
         return
-    if not gap <= 1e-9 * float(sum(abs(entry) for entry in form.values() if entry.is_number)):
+    if gap.free_symbols:  # the function has symbols of its own
+        return
+    scale = sum(abs(values[entry]) for entry in entries.values() if values[entry].is_Number)
+    if gap.has(sympy.nan) or abs(gap.evalf(20)) > scale / 10**9:
         raise BadParameter("the function is not quadratic: it treats zeros or equal values differently")
 
 
 def _meant(number: Expr) -> Expr:
     """A float such as 4/3 has been rounded on its way here: take the simple fraction beside it, if any."""
+    if number._prec > sys.float_info.mant_dig:  # made with more digits, on purpose
+        return sympy.Rational(Fraction(str(number)))
     written = Fraction(repr(float(number)))
     simple = written.limit_denominator(10**6)
     return sympy.Rational(simple if abs(simple - written) <= 1e-15 * abs(written) else written)
@@ -85,7 +97,7 @@ def _coefficients(value: Expr, data: list[Expr], ring: Ring) -> sympy.Matrix:
     slopes = [poly.derivative(row) for row in range(n)]
     if not poly.subs(origin).is_zero() or any(not slope.subs(origin).is_zero() for slope in slopes):
         raise BadParameter("the function is not quadratic: it has a constant or a linear part")
-    form = sympy.zeros(n, n)
+    form, known = sympy.zeros(n, n), {}
     for row, slope in enumerate(slopes):
         for column in range(row + 1):
             entry = slope.derivative(column) / 2
@@ -93,5 +105,7 @@ def _coefficients(value: Expr, data: list[Expr], ring: Ring) -> sympy.Matrix:
                 raise BadParameter(
                     "the function is not quadratic: it has products of more than two observations"
                 )
-            form[row, column] = form[column, row] = ring.expression(entry)
+            if (text := repr(entry)) not in known:  # most entries occur many times
+                known[text] = ring.expression(entry)
+            form[row, column] = form[column, row] = known[text]
     return form

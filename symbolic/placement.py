@@ -4,6 +4,8 @@ from functools import cache
 
 import sympy
 
+from .costs import times
+from .division import cofactors, quotient
 from .ring import Poly, Ratio
 from .sizes import Size
 from .summands import PLAIN, Algebra, Summand, add, join
@@ -39,7 +41,8 @@ class Placed:
             Pieces(algebra).within(self.batches, {PLAIN: algebra.ring.one}) if term.pooled else self._weight
         )
         self.form = cache(self._form)
-        bottom = (1 if term.pooled else self._weight_bottom) * self.form(0, X)[1] * self.form(1, Y)[1]
+        bottom = times(self.form(0, X)[1], self.form(1, Y)[1])
+        bottom = bottom if term.pooled else times(bottom, self._weight_bottom)
         self.scale = algebra.ring.ratio(term.scale) * Ratio(algebra.ring.one, bottom)
 
     def _end(self, end: Expr) -> End:
@@ -65,7 +68,7 @@ class Placed:
         for bounds, summand in zip(ranges, summands, strict=True):
             pieces.within(self.domain + bounds, summand)
         if term.pooled:
-            return (pieces * self._weight).over(self.inner), bottom * self._weight_bottom
+            return (pieces * self._weight).over(self.inner), times(bottom, self._weight_bottom)
         return pieces, bottom
 
     def _cleared(self, expressions: list[Expr]) -> tuple[list[Summand], Poly]:
@@ -74,12 +77,12 @@ class Placed:
         ratios = [ring.ratio(expression).reduced() for expression in expressions]
         bottom = ring.one
         for ratio in ratios:
-            bottom = bottom * ratio.bottom / bottom.gcd(ratio.bottom)
+            bottom = times(bottom, cofactors(bottom, ratio.bottom)[1])
         k = algebra.index(self.inner) - algebra.index(self.start) if self.term.span else ring.zero
         cosines = {c for expression in expressions for c in expression.atoms(Wave)}
         summands = []
         for ratio in ratios:
-            summand = {PLAIN: ring.substitute(ratio.top * bottom / ratio.bottom, K, k)}
+            summand = {PLAIN: ring.substitute(times(ratio.top, quotient(bottom, ratio.bottom)), K, k)}
             for cosine in cosines:
                 summand = self._as_waves(summand, cosine)
             summands.append({powers: poly for powers, poly in summand.items() if not poly.is_zero()})

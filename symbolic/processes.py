@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 from functools import singledispatch
 from typing import Any
 
-import flint
 import sympy
 
 from .. import core
 from ..core import NotExact, TooLarge
+from ..core.budget import limited
 from ..core.parameters import size
 from . import waiting
 from .arguments import digits_of, require_process
-from .balls import MAX_EXACT_BITS, ball, bits, certified, printable
+from .balls import MAX_EXACT_BITS, ball, bits, certified, precision, printable
+from .costs import power_of
 from .display import display, tidy
 from .ring import Ring, in_ring
 from .terms import ONE, ZERO, Expr
@@ -66,7 +67,7 @@ class Model:
         return [first * phi**lag for lag in range(count)]
 
     def doubles(self, count: int) -> list[float]:
-        with flint.ctx.workprec(200 + (8 * bits(self.rho) if self.rho else 0)):
+        with precision(200 + (8 * bits(self.rho) if self.rho else 0)):
             known = [float(value) for value in self.autocovariances(count, ball)]
         return known + [0.0] * (count - len(known))
 
@@ -119,6 +120,7 @@ def _(process: core.MM1) -> Model:
     return Model(rho=rho, mean=rho / (1 - rho))
 
 
+@limited
 def tavc(process: core.Process) -> Expr:
     """σ² = lim n·Var(Ȳ), the sum of all autocovariances.
 
@@ -130,6 +132,7 @@ def tavc(process: core.Process) -> Expr:
     return tidy(2 * model.lag_sum(0) - model.autocovariances(1, sympy.S)[0])
 
 
+@limited
 def weighted_autocovariance(process: core.Process) -> Expr:
     """γ = 2·Σ h·R(h), to which the first-order bias of every estimator is proportional.
 
@@ -140,6 +143,7 @@ def weighted_autocovariance(process: core.Process) -> Expr:
     return tidy(2 * model_of(process).lag_sum(1))
 
 
+@limited
 def autocovariance(process: core.Process, lag: Any, *, digits: int | None = None) -> Expr:
     """R(lag) = Cov(Yₜ, Yₜ₊ₗₐ₉).
 
@@ -157,7 +161,7 @@ def autocovariance(process: core.Process, lag: Any, *, digits: int | None = None
         return sympy.Piecewise(*((value, sympy.Eq(h, at)) for at, value in enumerate(model.lags)), (0, True))
     if h.is_Integer and not model.phi.free_symbols and h * model.growth > MAX_EXACT_BITS:
         return certified(lambda: ball(model.phi) ** int(h), digits)
-    return model.phi**h
+    return power_of(model.phi, h)
 
 
 def _queue_autocovariance(model: Model, h: Expr, digits: int) -> Expr:

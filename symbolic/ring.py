@@ -1,20 +1,23 @@
 """Fast exact polynomials and their ratios, in generators that stand for SymPy expressions."""
 
+import operator
 from collections.abc import Callable, Iterable
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeVar
 
 import flint
 import sympy
 
 from ..core import TooLarge
+from .costs import Poly, power_of, raised, terms_of, times
+from .division import cofactors
 from .terms import Expr
 
-Poly: TypeAlias = Any  # a flint.fmpq_mpoly
 T = TypeVar("T")
 
 MAX_GENERATORS = 1200
 MAX_EXPANDED_POWER = 200
 _MAX_SHARED_POWER = 12
+_MAX_KEPT_TERMS = 400
 
 
 def rational(value: Any) -> Expr:
@@ -38,8 +41,9 @@ def by_powers(poly: Poly, generator: Poly) -> list[Poly]:
 
 def horner(coefficients: list[Any], value: Any) -> Any:
     total = coefficients[-1]
+    multiply = times if type(total) is type(value) is flint.fmpq_mpoly else operator.mul
     for coefficient in coefficients[-2::-1]:
-        total = total * value + coefficient
+        total = multiply(total, value) + coefficient
     return total
 
 
@@ -56,6 +60,7 @@ class Ring:
         self.zero, self.one = self.context.constant(0), self.context.constant(1)
         self.atoms: list[Any] = []
         self._generators: dict[Any, Poly] = {}
+        self._sums: dict[Expr, Ratio] = {}  # a formula holds the same one, such as Y − Ȳ, many times
 
     def generator(self, atom: Any) -> Poly:
         if atom not in self._generators:
@@ -73,27 +78,36 @@ class Ring:
     def ratio(self, expression: Expr) -> "Ratio":
         if expression.is_Rational:
             return Ratio(self.context.constant(fmpq(expression)), self.one)
-        if expression.is_Add or expression.is_Mul:
-            total, *others = map(self.ratio, expression.args)
-            for other in others:
-                total = total + other if expression.is_Add else total * other
+        if expression.is_Add:
+            total = self._sums.get(expression) or self._joined(expression.args, operator.add)
+            if len(total.top) + len(total.bottom) <= _MAX_KEPT_TERMS:
+                self._sums[expression] = total
             return total
+        if expression.is_Mul:
+            return self._joined(expression.args, operator.mul)
         if expression.is_Pow and expression.exp.is_Integer and abs(expression.exp) <= MAX_EXPANDED_POWER:
             return self.ratio(expression.base) ** int(expression.exp)
         if expression.is_Pow and expression.exp.free_symbols:
             return self._symbolic_power(expression.base, expression.exp)
         return Ratio(self.generator(expression), self.one)
 
+    def _joined(self, parts: tuple[Expr, ...], join: Callable[[Any, Any], Any]) -> "Ratio":
+        """By halves: one by one, a long sum would be copied once for each of its terms."""
+        if len(parts) == 1:
+            return self.ratio(parts[0])
+        half = len(parts) // 2
+        return join(self._joined(parts[:half], join), self._joined(parts[half:], join))
+
     def _symbolic_power(self, base: Expr, exponent: Expr) -> "Ratio":
         """Powers such as x^(2m + 1) and x^m share a generator, so that they can cancel."""
         total = Ratio(self.one, self.one)
         parts: Any = sympy.Add.make_args(exponent.expand())
         for part in parts:
-            times, rest = part.as_coeff_Mul()
+            multiple, rest = part.as_coeff_Mul()
             if rest == 1:
-                total *= self.ratio(base**times)
+                total *= self.ratio(power_of(base, multiple))
                 continue
-            whole = times.p if abs(times.p) <= _MAX_SHARED_POWER else (1 if times > 0 else -1)
+            whole = multiple.p if abs(multiple.p) <= _MAX_SHARED_POWER else (1 if multiple > 0 else -1)
             if base.is_number and abs(base) > 1:  # SymPy writes (1/2)ᵐ as 2⁻ᵐ: keep the power that decays
                 whole = -whole
             total *= Ratio(self.generator(base ** (part / whole)), self.one) ** whole
@@ -121,7 +135,7 @@ class Ring:
         return sympy.Add(
             *(
                 sympy.Mul(rational(c), *(atoms[u] ** int(powers[u]) for u in used if powers[u]))
-                for powers, c in poly.terms()
+                for powers, c in terms_of(poly)
             )
         )
 
@@ -154,14 +168,13 @@ class Ratio:
         other = self._lift(other)
         if self.bottom == other.bottom:
             return Ratio(self.top + other.top, self.bottom)
-        shared = self.bottom.gcd(other.bottom)
-        mine, theirs = self.bottom / shared, other.bottom / shared
-        return Ratio(self.top * theirs + other.top * mine, self.bottom * theirs)
+        mine, theirs = cofactors(self.bottom, other.bottom)
+        return Ratio(times(self.top, theirs) + times(other.top, mine), times(self.bottom, theirs))
 
     def __mul__(self, other: Any) -> "Ratio":
         if not isinstance(other, Ratio):
             return Ratio(self.top * other, self.bottom)
-        return Ratio(self.top * other.top, self.bottom * other.bottom)
+        return Ratio(times(self.top, other.top), times(self.bottom, other.bottom))
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -182,13 +195,13 @@ class Ratio:
 
     def __pow__(self, power: int) -> "Ratio":
         if power >= 0:
-            return Ratio(self.top**power, self.bottom**power)
+            return Ratio(raised(self.top, power), raised(self.bottom, power))
         if self.top.is_zero():
             raise ZeroDivisionError
         lead = self.top.leading_coefficient()
-        return Ratio((self.bottom / lead) ** -power, (self.top / lead) ** -power)
+        return Ratio(self.bottom / lead, self.top / lead) ** -power
 
     def reduced(self) -> "Ratio":
-        shared = self.top.gcd(self.bottom)
-        shared *= self.bottom.leading_coefficient()
-        return Ratio(self.top / shared, self.bottom / shared)
+        top, bottom = cofactors(self.top, self.bottom)
+        lead = self.bottom.leading_coefficient()
+        return Ratio(top / lead, bottom / lead)

@@ -6,6 +6,7 @@ from typing import Any
 import sympy
 
 from ..core import BadParameter
+from ..core.budget import limited
 from .arguments import whole
 from .terms import Expr
 
@@ -63,6 +64,7 @@ def shift_index(j: int, k: int, subvectors: int, *, method: str = "closed") -> E
     return sympy.Integer(shift)
 
 
+@limited
 def shift_induction(place: Callable[[Expr], Expr] = _place) -> tuple[Expr, Expr, Expr]:
     """The closed form minus the recursion: at k = 0, and in the step to k + 1 for odd and for even j.
 

@@ -10,6 +10,8 @@ from typing import Any, TypeAlias
 import sympy
 
 from ..core import NotExact
+from .costs import MAX_NUMBER_BITS, refusal, terms_of, times
+from .division import quotient
 from .ring import Poly, Ring
 from .terms import Expr
 
@@ -17,6 +19,7 @@ Size: TypeAlias = Any  # an int or a Symbolic
 
 _LARGEST_NUMBER = 2**60  # the samples of symbols, and their ratios, are far above this
 _MOST_RESIDUES = 6
+_MAX_SAMPLE_WORK = 10**9  # terms times bits, to evaluate a size at the samples in about a second
 
 
 class Residues(Exception):
@@ -70,7 +73,8 @@ class Symbolic:
         return -self + other
 
     def __mul__(self, other: Size) -> Size:
-        return self.sizes.intern(self.poly * poly_of(other), self.sample * sample_of(other))
+        poly = self.poly * other if type(other) is int else times(self.poly, other.poly)
+        return self.sizes.intern(poly, self.sample * sample_of(other))
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -133,10 +137,13 @@ class Sizes:
 
     def _sampled(self, poly: Poly) -> Size:
         point = [self.samples.get(atom, 0) for atom in self.ring.atoms]
+        bits = sum(int(degree) * x.bit_length() for degree, x in zip(poly.degrees(), point, strict=False))
+        if bits > 8 * MAX_NUMBER_BITS or len(poly) * bits > _MAX_SAMPLE_WORK:
+            raise refusal(f"a size with {len(poly):,} terms, of degree {poly.total_degree()},")
         return self.intern(poly, int(poly(*point, *[0] * (self.ring.size - len(point))).p))
 
     def _require_whole_coefficients(self, poly: Poly) -> None:
-        for powers, coefficient in poly.terms():
+        for powers, coefficient in terms_of(poly):
             if coefficient.q != 1:
                 atoms = self.ring.atoms_of(self.ring.context.term(exp_vec=powers))
                 if not atoms:
@@ -149,8 +156,8 @@ class Sizes:
             return top // bottom
         if bottom == 1:
             return top
-        exact = (self.ring.zero + poly_of(top)) // poly_of(bottom)
-        part = self._sampled(self.ring.context.from_dict({e: c for e, c in exact.terms() if c.q == 1}))
+        exact = quotient(self.ring.zero + poly_of(top), self.ring.zero + poly_of(bottom))
+        part = self._sampled(self.ring.context.from_dict({e: c for e, c in terms_of(exact) if c.q == 1}))
         rest = top - part * bottom
         more = sample_of(rest) // sample_of(bottom)
         if abs(more) > _LARGEST_NUMBER:
@@ -165,7 +172,7 @@ class Sizes:
         largest = max(dividend.free_symbols, key=self.samples.__getitem__)
         if dividend.diff(largest) == 1 and not divisor.has(largest) and sample_of(bottom) > 2:
             raise Remainder(largest, dividend, divisor)
-        exact = top.poly // poly_of(bottom)
+        exact = quotient(top.poly, self.ring.zero + poly_of(bottom))
         if all(coefficient.q <= _MOST_RESIDUES for coefficient in exact.coeffs()):
             self._require_whole_coefficients(exact - exact.subs(dict.fromkeys(range(self.ring.size), 0)))
         raise NotExact(

@@ -9,6 +9,8 @@ import flint
 import sympy
 
 from ..core import NotExact, TooLarge
+from ..core.budget import ADVICE
+from .costs import times
 from .ring import Poly, Ring, by_powers, fmpq, horner
 from .sizes import Size, Sizes, poly_of, sample_of
 from .terms import Expr
@@ -22,7 +24,7 @@ Product: TypeAlias = tuple[tuple[int, Size], ...]
 
 PLAIN: Powers = frozenset()
 _NEAR = 24
-MAX_WORK = 25_000_000  # about half a minute
+MAX_WORK = 25_000_000  # counted ahead of the work, so that what is hopeless does not use up the whole budget
 
 
 class Base(NamedTuple):
@@ -70,10 +72,7 @@ class Algebra:
     def spend(self, work: int) -> None:
         self.work += work
         if self.work > MAX_WORK:
-            raise TooLarge(
-                "the exact derivation is past the limit on its work: try numbers in place of symbols, "
-                "a smaller case, or verify.experiment"
-            )
+            raise TooLarge(f"the exact derivation is past the limit on its work: {ADVICE}")
 
     def index(self, index: int) -> Poly:
         return self.ring.zero if index == ORIGIN else self.ring.generator(("index", index))
@@ -93,7 +92,7 @@ class Algebra:
         for powers, poly in one.items():
             for more, factor in other.items():
                 self.spend(8 + len(poly) * len(factor) // 12)
-                add(total, self._join(powers, more), poly * factor)
+                add(total, self._join(powers, more), times(poly, factor))
         return total
 
     def split(self, summand: Summand, index: int) -> dict[Powers, list[Poly]]:
@@ -137,7 +136,9 @@ class Algebra:
         total: Summand = {}
         for powers, coefficients in split.items():
             ratio = product_at(powers, index)
-            parts = (c * self._indefinite(degree, ratio, index) for degree, c in enumerate(coefficients))
+            parts = (
+                times(c, self._indefinite(degree, ratio, index)) for degree, c in enumerate(coefficients)
+            )
             total[powers] = sum(parts, self.ring.zero)
         return total
 

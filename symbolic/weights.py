@@ -9,6 +9,7 @@ import numpy as np
 import sympy
 
 from ..core import Area, BadParameter, CvM, Polynomial, Stationary
+from ..core.budget import limited
 from ..core.parameters import flag
 from .arguments import whole
 from .asymptotics import variance_constant
@@ -21,6 +22,7 @@ MAX_DEGREE = 10
 _STARTS = 40
 
 
+@limited
 def best_weight(family: Any, degree: int, *, overlapping: bool = False) -> Polynomial:
     """The first-order unbiased weight of least limiting variance, for `Area` or `CvM`.
 
