@@ -1,7 +1,7 @@
 import pytest
 
 from tavc.numeric.kernels import multiscale
-from tavc.verify.level_checks import check_levels
+from tavc.verify.stream_checks.levels import check_levels
 
 
 def test_every_level_is_its_quadratic_form():

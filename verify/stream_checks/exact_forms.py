@@ -1,5 +1,6 @@
 """The symbolic layer's matrices in FLINT's rationals, where Y′QY is many times faster than in SymPy's."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
@@ -9,10 +10,10 @@ import flint
 import mpmath
 import sympy
 
-from .. import symbolic
-from ..core import Estimator
-from ..symbolic.forms import rational_form, terms_at
-from ..symbolic.ring import fmpq
+from ... import symbolic
+from ...core import Estimator
+from ...symbolic.forms import rational_form, terms_at
+from ...symbolic.ring import fmpq
 
 
 def exact_form(estimator: Estimator, n: int, flags: Sequence[bool] | None = None) -> Any:
@@ -31,3 +32,11 @@ def value_of(form: Any, data: Sequence[Fraction | int]) -> Fraction:
 
 def fraction(rational: Any) -> Fraction:
     return Fraction(int(rational.p), int(rational.q))
+
+
+def freedom_of(form: Any) -> float:
+    """(tr Q)²/tr(Q²), or NaN if Q is 0."""
+    entries = flint.fmpq_mat(1, form.nrows() ** 2, form.entries())
+    spread = (entries * entries.transpose())[0, 0]
+    trace = sum(form[i, i] for i in range(form.nrows()))
+    return float(fraction(trace**2 / spread)) if spread else math.nan

@@ -1,0 +1,139 @@
+"""Which checks each estimator gets, and the evidence that says so."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache, lru_cache
+
+import mpmath
+import numpy as np
+
+from ... import numeric
+from ...core import Auto, Estimator, Regenerative, TooLarge, examples
+from .comparison import DIGITS, Mismatch, during
+from .levels import check_compiled_levels, check_levels
+from .long_runs import FEEDS, check_run
+from .prefixes import check_prefixes, exact_type
+from .report import StreamCheck, StreamChecks
+from .runs import Run, seeded_run
+from .sizes import is_small, other_degrees, resized, size_of, work_per_value
+
+LONG_RUN = 1_000_437  # No multiple of a block, nor of a round batch size.
+PRODUCTION_SIZE = 1000
+MAX_SIZE = 10**7
+
+_GUARD_DIGITS = 15
+_SMALL = 10  # Up to this size, matrices at every prefix are quick.
+_STAND_IN = 6
+# Both parities, both sides of a block's length, and one far above the production size.
+_OTHER_SIZES = (2, 8, 9, 10, 11, 16, 33, 100, 255, 256, 257, 10_007)
+_SIZE_FOR_DEGREES = 60
+_WINDOWS = 6  # More than a segment.
+_BLOCKS = 777
+_MOST_FOR_WINDOWS = 3_000_000
+_EXACT_RUN = 700
+_MOST_EXACT_WORK = 100_000
+_NO_DOF = " (without dof and interval)"
+
+
+def streams(estimators: Iterable[Estimator] | None = None, full: bool = False) -> StreamChecks:
+    """Check every field of these estimators' results. By default, check every kind of estimator, at many sizes.
+
+    A small estimator must equal Y′QY at every prefix of random data: exactly in Fractions, to 50 digits in
+    mpmath, and to 1e-10 compiled. Polarisation must give back Q itself, with `full` at every prefix. For a size
+    above 10, a small estimator with the same options stands in. Then, at its own size, the compiled stream must
+    agree to 1e-10 with the definition on about 10⁶ values: as an array, as a list and in mixed calls.
+    Degrees of freedom, intervals and Auto's rule must agree to 1e-8. Sizes above 10⁷ raise TooLarge.
+
+    >>> from tavc.core import OBM
+    >>> (check,) = streams([OBM(1000)])
+    >>> check.ok, check.evidence.split("; ")[-1]
+    (True, 'its definition at n = 1,000,437 as an array, as a list and in mixed calls')
+    """
+    chosen = examples() if estimators is None else list(estimators)
+    for estimator in chosen:
+        if isinstance(estimator, Estimator) and not estimator.free_symbols and size_of(estimator) > MAX_SIZE:
+            raise TooLarge(f"{estimator!r} is past the audit's limit of {MAX_SIZE:,} for a size")
+        numeric.stream(estimator, float)  # What cannot be a stream is the caller's error, and no verdict.
+    audit = _Audit(full, with_relatives=estimators is None)
+    return StreamChecks(map(audit.check, chosen))
+
+
+class _Audit:
+    """One call's checks. Estimators share its runs, and examples may share a relative."""
+
+    def __init__(self, full: bool, with_relatives: bool) -> None:
+        self.full, self.with_relatives = full, with_relatives
+        self.long_run = lru_cache(maxsize=1)(seeded_run)
+        self.short_run = lru_cache(maxsize=len(_OTHER_SIZES) + 2)(seeded_run)
+        self.in_production = cache(self._in_production)
+
+    def check(self, estimator: Estimator) -> StreamCheck:
+        try:
+            with mpmath.workdps(DIGITS + _GUARD_DIGITS):
+                return StreamCheck(estimator, True, "; ".join(self._evidence(estimator)))
+        except Mismatch as mismatch:
+            return StreamCheck(estimator, False, str(mismatch))
+
+    def _evidence(self, estimator: Estimator) -> Iterator[str]:
+        small = estimator if is_small(estimator, _SMALL) else resized(estimator, _STAND_IN)
+        with during(f"{small!r}"):
+            found = check_prefixes(small, self.full)
+            if isinstance(estimator, Auto):
+                found = f"{check_levels()}; {found}"
+        yield found if small is estimator else f"{small!r} stands in for {found}"
+        yield self._in_exact_numbers(estimator)
+        if small is not estimator:
+            yield self._near_the_least(estimator)
+        elif self.with_relatives and size_of(estimator):
+            yield self._at_other_sizes(estimator)
+        large = resized(estimator, PRODUCTION_SIZE) if self.with_relatives else estimator
+        yield f"{'its definition' if large == estimator else repr(large)} {self.in_production(large)}"
+        if isinstance(estimator, Auto):
+            yield check_compiled_levels(self.long_run(LONG_RUN))
+            yield self._with_warnings(estimator)
+
+    def _in_production(self, estimator: Estimator) -> str:
+        windows = min(_WINDOWS * size_of(estimator) + _BLOCKS, _MOST_FOR_WINDOWS)
+        n = max(LONG_RUN, windows, estimator.fewest * 9 // 8)
+        with_dof = check_run(estimator, self.long_run(n), list(FEEDS))
+        *others, last = FEEDS.values()
+        marks = ", with and without flags" * (
+            isinstance(estimator, Regenerative) and estimator.start is not None
+        )
+        return f"at n = {n:,} {', '.join(others)} and {last}{marks}{'' if with_dof else _NO_DOF}"
+
+    def _in_exact_numbers(self, estimator: Estimator) -> str:
+        """The uncompiled source at the estimator's own size, over a few segments if that is quick."""
+        n = max(_WINDOWS * size_of(estimator), _EXACT_RUN)
+        if n * work_per_value(estimator) > _MOST_EXACT_WORK:
+            return "its own size in float only"
+        number = exact_type(estimator)
+        check_run(estimator, seeded_run(n), dof=False, number=number)
+        return f"{number.__name__} at n = {n:,}{_NO_DOF}"
+
+    def _near_the_least(self, estimator: Estimator) -> str:
+        """Where the estimator becomes defined, and where its first batches or cells fill up."""
+        fewest, size = estimator.fewest, size_of(estimator)
+        lengths = {fewest - 1, fewest, *(n for n in (2 * size, 2 * size + 1) if n < LONG_RUN)}
+        with_dof = [check_run(estimator, seeded_run(n)) for n in sorted(lengths)]
+        listed = ", ".join(map(str, sorted(lengths)))
+        return f"its definition at n = {listed}{'' if all(with_dof) else _NO_DOF}"
+
+    def _at_other_sizes(self, estimator: Estimator) -> str:
+        sizes = [resized(estimator, size) for size in _OTHER_SIZES]
+        degrees = other_degrees(resized(estimator, _SIZE_FOR_DEGREES))
+        for relative in sizes + degrees:
+            check_run(relative, self.short_run(_WINDOWS * size_of(relative) + _BLOCKS), dof=False)
+        check_run(estimator, self.long_run(LONG_RUN), dof=False)
+        weights = f" and weights of degree 0 to {len(degrees) - 1}" if degrees else ""
+        span = f"{len(sizes)} sizes from {_OTHER_SIZES[0]} to {_OTHER_SIZES[-1]:,}"
+        return f"its definition at n = {LONG_RUN:,}, and {span}{weights} on shorter runs{_NO_DOF}"
+
+    def _with_warnings(self, estimator: Estimator) -> str:
+        """Runs that deserve each warning, and that move the rule's weight to other levels and models."""
+        values, t = self.short_run(5000).values, np.arange(5000)
+        noise = values - values.mean()
+        runs = [values + t / 500, values + 9 * (t > 3500), noise.cumsum(), np.diff(values), values[:300]]
+        runs.append(np.where(t % 997 == 5, values, 0))
+        for run in runs:
+            check_run(estimator, Run(run))
+        return f"{len(runs)} runs that drift, wander, alternate, or are short or idle"
