@@ -1,5 +1,6 @@
 """Which checks each estimator gets, and the evidence that says so."""
 
+import threading
 from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from ... import numeric
 from ...core import Auto, Estimator, Regenerative, TooLarge, examples
-from .comparison import DIGITS, Mismatch, during
+from .comparison import DIGITS, DOUBLE_TOLERANCE, Mismatch, during
 from .levels import check_compiled_levels, check_levels
 from .long_runs import FEEDS, check_run
 from .prefixes import check_prefixes, exact_type
@@ -16,7 +17,7 @@ from .report import StreamCheck, StreamChecks
 from .runs import Run, seeded_run
 from .sizes import is_small, other_degrees, resized, size_of, work_per_value
 
-LONG_RUN = 1_000_437  # No multiple of a block, nor of a round batch size.
+LONG_RUN = 1_009_375  # No multiple of a block or of a round batch size, and quick for an FFT.
 PRODUCTION_SIZE = 1000
 MAX_SIZE = 10**7
 
@@ -29,9 +30,11 @@ _SIZE_FOR_DEGREES = 60
 _WINDOWS = 6  # More than a segment.
 _BLOCKS = 777
 _MOST_FOR_WINDOWS = 3_000_000
+_ROUNDING_A_VALUE = 1e-14
 _EXACT_RUN = 700
 _MOST_EXACT_WORK = 100_000
 _NO_DOF = " (without dof and interval)"
+_PRECISION = threading.RLock()  # mpmath has one for the whole process.
 
 
 def streams(estimators: Iterable[Estimator] | None = None, full: bool = False) -> StreamChecks:
@@ -46,7 +49,7 @@ def streams(estimators: Iterable[Estimator] | None = None, full: bool = False) -
     >>> from tavc.core import OBM
     >>> (check,) = streams([OBM(1000)])
     >>> check.ok, check.evidence.split("; ")[-1]
-    (True, 'its definition at n = 1,000,437 as an array, as a list and in mixed calls')
+    (True, 'its definition at n = 1,009,375 as an array, as a list and in mixed calls')
     """
     chosen = examples() if estimators is None else list(estimators)
     for estimator in chosen:
@@ -68,7 +71,7 @@ class _Audit:
 
     def check(self, estimator: Estimator) -> StreamCheck:
         try:
-            with mpmath.workdps(DIGITS + _GUARD_DIGITS):
+            with _PRECISION, mpmath.workdps(DIGITS + _GUARD_DIGITS):
                 return StreamCheck(estimator, True, "; ".join(self._evidence(estimator)))
         except Mismatch as mismatch:
             return StreamCheck(estimator, False, str(mismatch))
@@ -114,9 +117,12 @@ class _Audit:
         """Where the estimator becomes defined, and where its first batches or cells fill up."""
         fewest, size = estimator.fewest, size_of(estimator)
         lengths = {fewest - 1, fewest, *(n for n in (2 * size, 2 * size + 1) if n < LONG_RUN)}
-        with_dof = [check_run(estimator, seeded_run(n)) for n in sorted(lengths)]
+        # A batch that is nearly the whole run cancels to a few values, and keeps the rounding of all.
+        tolerance = max(DOUBLE_TOLERANCE, _ROUNDING_A_VALUE * fewest)
+        with_dof = [check_run(estimator, seeded_run(n), tolerance=tolerance) for n in sorted(lengths)]
         listed = ", ".join(map(str, sorted(lengths)))
-        return f"its definition at n = {listed}{'' if all(with_dof) else _NO_DOF}"
+        digits = f" to {tolerance:.0e}" * (tolerance > DOUBLE_TOLERANCE)
+        return f"its definition{digits} at n = {listed}{'' if all(with_dof) else _NO_DOF}"
 
     def _at_other_sizes(self, estimator: Estimator) -> str:
         sizes = [resized(estimator, size) for size in _OTHER_SIZES]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -131,8 +131,9 @@ def _compare_dof(result: Any, dof: float) -> None:
     if result.sigma2 < 0:
         return None
     for level, arguments in [(0.95, ()), (0.8, (0.8,))]:
-        if result.sigma2 and not _tails(result.dof, _LARGEST_QUANTILE) < 1 - level:
-            continue  # Next to no degrees of freedom: the interval is wider than any that means something.
+        if result.sigma2 and (not result.dof or _tails(result.dof, _LARGEST_QUANTILE) > 1 - level):
+            _require_boundless(result, level)
+            continue
         half_width = result.half_width(*arguments)
         if result.sigma2:
             missed = _tails(result.dof, float(half_width / result.standard_error))
@@ -142,6 +143,13 @@ def _compare_dof(result: Any, dof: float) -> None:
         ends = result.mean - half_width, result.mean + half_width
         for got, wanted in zip(result.interval(*arguments), ends, strict=True):
             same(f"end of interval({level})", got, wanted, 1e-14, half_width)
+
+
+def _require_boundless(result: Any, level: float) -> None:
+    """With next to no degrees of freedom, the interval is refused or is as good as the whole line."""
+    with suppress(ValueError):
+        if not (half_width := result.half_width(level)) >= _LARGEST_QUANTILE * result.standard_error:
+            raise Mismatch(f"the stream's half_width is {half_width}, with {result.dof} degrees of freedom")
 
 
 def _tails(dof: float, t: float) -> float:

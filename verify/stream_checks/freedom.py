@@ -12,7 +12,7 @@ import numpy as np
 
 from ... import core, symbolic
 from ...core import TooLarge
-from .runs import lagged_products, running, squares
+from .runs import lagged_products, squares
 from .weights import area_weights, bridge_weights, tails
 
 _MOST_DEGREE = 4
@@ -24,9 +24,9 @@ def degrees_of_freedom(estimator: Any, n: int) -> float:
     """NaN for an estimator that is 0 on any data. It raises TooLarge where it would take long."""
     try:
         value = symbolic.degrees_of_freedom(estimator, n)
-    except (core.BadParameter, ZeroDivisionError):
+    except core.NotExact:  # 0/0
         return np.nan
-    return float(value) if value.is_finite else np.nan
+    return float(value)
 
 
 @degrees_of_freedom.register
@@ -70,9 +70,9 @@ def _cvm(estimator: core.CvM, n: int) -> float:
         if not estimator.overlapping:
             return count * squares(entries)
         # Each entry of Q adds up `count` neighbours of these. Most add up all of them.
-        width, sums = min(count, m - lag), running(entries)
-        padded = np.pad(sums, width - 1, mode="edge")
-        return squares(padded[width:] - padded[:-width]) + (count - width) * sums[-1] ** 2
+        width, sums = min(count, m - lag), np.cumsum(entries)
+        ends = squares(sums[:width]) + squares(sums[-1] - sums[-width:-1])
+        return ends + squares(sums[width:] - sums[:-width]) + (count - width) * sums[-1] ** 2
 
     degree = 2 * getattr(estimator.weight, "degree", 0) + 7
     joints = sorted({1, max(m - count, 1), m})

@@ -56,6 +56,7 @@ def check_run(
     feeds: Sequence[Feed] = (as_array,),
     dof: bool = True,
     number: type = float,
+    tolerance: float = DOUBLE_TOLERANCE,
 ) -> bool:
     """Raise Mismatch unless each feed gives the right Result. Return whether dof and interval were checked too."""
     for marks, marked in _marked(estimator, run).items():
@@ -67,7 +68,7 @@ def check_run(
             with during(f"{where}, {FEEDS[feed]}:"):
                 stream = numeric.stream(estimator, number)
                 feed(stream, marked)
-                compare(unless_too_few(stream.result), expected, number, DOUBLE_TOLERANCE)
+                compare(unless_too_few(stream.result), expected, number, tolerance)
     return dof
 
 

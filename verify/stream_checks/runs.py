@@ -47,7 +47,8 @@ class Run:
     @cached_property
     def sums(self) -> Array:
         """Z₁ + … + Zₜ for t = 0…n."""
-        return running(self.centred)
+        sums = running(self.centred)
+        return sums - np.linspace(0, sums[-1], self.n + 1)  # They end at 0, but for the rounding of Z.
 
     def batch_sums(self, m: int, shift: int) -> Array:
         return self.sums[m::shift] - self.sums[: self.n - m + 1 : shift]
@@ -70,7 +71,10 @@ def squares(x: Array) -> float:
 
 
 def running(x: Array) -> Array:
-    return np.concatenate([[0.0], np.cumsum(x)])
+    """The sums of the first 0, 1, … values, with what each addition lost to rounding put back."""
+    sums = np.concatenate([[0.0], np.cumsum(x)])
+    sums[1:] += np.cumsum(x - np.diff(sums))
+    return sums
 
 
 def lagged_products(x: Array, y: Array) -> Array:

@@ -63,8 +63,9 @@ def work_per_value(estimator: Estimator) -> int:
         return sum(work_per_value(part) for part, _ in estimator.terms)
     if isinstance(estimator, Periodogram):
         return estimator.m
-    degree = getattr(getattr(estimator, "weight", None), "degree", 0)
-    return getattr(estimator, "subvectors", 1) * (1 + degree) ** 2
+    if isinstance(estimator, Area | CvM):
+        return (2 + getattr(estimator.weight, "degree", 2)) ** 2
+    return 16 if hasattr(estimator, "window") else getattr(estimator, "subvectors", 1)
 
 
 def other_degrees(estimator: Estimator) -> list[Estimator]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ...core import BARTLETT, PARZEN, QUADRATIC, TUKEY_HANNING, Cosine, Window
-from .runs import Array
+from .runs import Array, running
 
 _WINDOWS = {
     BARTLETT: lambda t: 1 - t,
@@ -43,7 +43,7 @@ def _series(coefficients: tuple[Any, ...]) -> Array:
 
 def tails(x: Array) -> Array:
     """The sum of x from each place on."""
-    return np.cumsum(x[::-1])[::-1]
+    return running(x[::-1])[:0:-1]
 
 
 def area_weights(f: Array) -> Array:
