@@ -26,7 +26,7 @@ _SMALL = 10  # Up to this size, matrices at every prefix are quick.
 _STAND_IN = 6
 # Both parities, both sides of a block's length, and one far above the production size.
 _OTHER_SIZES = (2, 8, 9, 10, 11, 16, 33, 100, 255, 256, 257, 10_007)
-_SIZE_FOR_DEGREES = 60
+_SIZE_FOR_DEGREES = 300  # A filter of the highest degree slides, and is not only rebuilt.
 _WINDOWS = 6  # More than a segment.
 _BLOCKS = 777
 _MOST_FOR_WINDOWS = 3_000_000
@@ -110,8 +110,8 @@ class _Audit:
         if n * work_per_value(estimator) > _MOST_EXACT_WORK:
             return "its own size in float only"
         number = exact_type(estimator)
-        check_run(estimator, seeded_run(n), dof=False, number=number)
-        return f"{number.__name__} at n = {n:,}{_NO_DOF}"
+        with_dof = check_run(estimator, seeded_run(n), dof=False, number=number)
+        return f"{number.__name__} to {DOUBLE_TOLERANCE} at n = {n:,}{'' if with_dof else _NO_DOF}"
 
     def _near_the_least(self, estimator: Estimator) -> str:
         """Where the estimator becomes defined, and where its first batches or cells fill up."""

@@ -5,6 +5,8 @@ from fractions import Fraction
 from functools import singledispatch
 from typing import Any
 
+import flint
+
 from ...core import DOBM, Area, BatchMeans, Combination, CvM, Estimator, Periodogram, Polynomial
 from ...core.weights import MAX_DEGREE, NAMED_WEIGHTS
 
@@ -74,6 +76,6 @@ def other_degrees(estimator: Estimator) -> list[Estimator]:
         return []
     if estimator.weight in NAMED_WEIGHTS.values():
         return []
-    # The last coefficient is the largest, so that a fault in the highest difference shows.
-    weights = (Polynomial([*(p % 3 - 1 for p in range(degree)), 9]) for degree in range(MAX_DEGREE + 1))
-    return [replace(estimator, weight=weight) for weight in weights]
+    # Chebyshev's polynomials swing the most, so a fault in their high differences shows.
+    swinging = (flint.fmpz_poly.chebyshev_t(d)(flint.fmpz_poly([-1, 2])) + 1 for d in range(MAX_DEGREE + 1))
+    return [replace(estimator, weight=Polynomial([int(c) for c in f.coeffs()])) for f in swinging]

@@ -43,7 +43,10 @@ def test_an_off_by_one_fails(monkeypatch, wrong):
         (lambda k, value: value * 2 if 5 * k.variance < 1 and k.n == 14 else value, "on e1 + e2"),
         (lambda k, value: value * (1 + value**0 / 10**45) if k.arithmetic.name == "mpf" else value, "in mpf"),
         (lambda k, value: value * (1 + 1e-9) if k.arithmetic.is_double else value, "in float"),
-        (lambda k, value: value * (1 + 1e-9) if k.arithmetic.is_double and k.n > 256 else value, "as an array"),
+        (
+            lambda k, value: value * (1 + 1e-9) if k.arithmetic.is_double and k.n > 256 else value,
+            "as an array",
+        ),
         (lambda k, value: float(value), "left its number type"),
     ],
 )
