@@ -64,7 +64,9 @@ class _Shelter:
 
     def __init__(self, gives_way: bool) -> None:
         self.gives_way = gives_way
-        self.handlers = {n: handler for n in _SIGNALS if callable(handler := signal.getsignal(n))}
+        self.handlers: dict[int, Any] = {
+            n: handler for n in _SIGNALS if callable(handler := signal.getsignal(n))
+        }
         self.waiting: dict[int, Any] = {}
 
     def __call__(self, number: int, frame: Any) -> None:

@@ -36,7 +36,9 @@ def test_the_version(tavc):
     ("arguments", "wanted"),
     [
         *(((command, "--help"), "Usage") for command in COMMANDS),
-        (("moments", "NBM(m)", "--n", "b*m"), "variance"),
+        (("moments", "NBM(m)", "--n", "b*m", "--process", "MA1(θ)", "--limit", "m"), "-> oo"),
+        (("verify", "--paper", "compact-dpbm"), "DPBM"),
+        (("check", "statistics:variance", "--n", "6"), "SampleVariance"),
         (("estimate", "run.csv", "--estimator", "NBM(2)"), "80"),
     ],
 )

@@ -15,6 +15,7 @@ import pytest
 from tavc import numeric
 from tavc.core import NBM, OBM, Auto, BadParameter, Combination, Periodogram, Regenerative
 from tavc.numeric import interrupts, ledger, observations
+from tavc.numeric.kernels.compiler import compiled
 
 DATA = np.random.default_rng(1).integers(-99, 100, 400_000) / 8
 FLAGS = np.arange(len(DATA)) % 5 == 2
@@ -153,6 +154,12 @@ def test_reading_interrupted_changes_nothing(estimator, number, work):
     for moment in moments(work, stream, 60):
         assert signalled(work, stream, moment)[1]
         assert stream.result() == wanted
+
+
+def test_numba_does_not_disguise_an_interrupt_while_it_returns_an_array():
+    doubled = compiled(lambda x: 2 * x)
+    for moment in moments(doubled, DATA[:3], 200):
+        assert signalled(doubled, DATA[:3], moment)[1]
 
 
 def test_an_interrupted_save_leaves_the_old_file_or_the_new(tmp_path):

@@ -96,6 +96,7 @@ def digits_kept(
 def _digits(value: float, truth: Any) -> float:
     if not math.isfinite(value):
         return 0.0
-    with mpmath.workdps(2 * _DOUBLE_DIGITS):
-        error = float(abs(value / mpmath.convert(truth) - 1))
+    mp: Any = mpmath.MPContext()  # mpmath's own precision is shared by all threads
+    mp.dps = 2 * _DOUBLE_DIGITS
+    error = float(abs(value / mp.convert(truth) - 1))
     return min(_DOUBLE_DIGITS, max(0.0, -math.log10(error))) if error else _DOUBLE_DIGITS
