@@ -2,7 +2,8 @@
 
 import html
 import io
-from collections.abc import Iterable, Iterator, Sequence
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -41,7 +42,14 @@ class Table:
     unbroken: Sequence[str] = ()
 
 
-Block: TypeAlias = str | Toned | Table
+@dataclass(frozen=True)
+class Math:
+    """A formula, which only a notebook shows. `latex` is called then, and may give None for nothing."""
+
+    latex: Callable[[], str | None]
+
+
+Block: TypeAlias = str | Toned | Table | Math
 
 
 class Report:
@@ -65,6 +73,9 @@ class Report:
         """The paragraphs and tables of the report, in order."""
         raise NotImplementedError
 
+    def _words(self) -> Iterator[Block]:
+        return (block for block in self.blocks() if not isinstance(block, Math))
+
     def show(self) -> None:
         """Print to standard output: in colour and at its width, if it is a terminal."""
         from rich.console import Console
@@ -73,10 +84,12 @@ class Report:
         if console.is_terminal and console.encoding.startswith("utf"):
             console.print(self)
         else:
-            print(str(self).encode(console.encoding, "backslashreplace").decode(console.encoding))
+            errors = getattr(sys.stdout, "errors", None)  # the command has its own spelling of σ and ≥
+            errors = "backslashreplace" if errors in (None, "strict", "surrogateescape") else errors
+            print(str(self).encode(console.encoding, errors).decode(console.encoding))
 
     def __rich_console__(self, console: Any, options: Any) -> Iterator[Any]:
-        for block in self.blocks():
+        for block in self._words():
             yield _rich_table(block) if isinstance(block, Table) else _rich_text(block)
 
     def __str__(self) -> str:
@@ -84,7 +97,7 @@ class Report:
 
         page = io.StringIO()
         console = Console(file=page, width=_PLAIN_WIDTH, color_system=None, force_jupyter=False)
-        for block in self.blocks():
+        for block in self._words():
             if isinstance(block, Table):
                 console.print(_rich_table(block))
             else:  # left unwrapped, so that a sentence can be searched for
@@ -95,9 +108,11 @@ class Report:
         return str(self)
 
     def _repr_html_(self) -> str:
-        parts = (_html_table(b) if isinstance(b, Table) else _html("p", b) for b in self.blocks())
+        parts = (_html_table(b) if isinstance(b, Table) else _html("p", b) for b in self._words())
         # The classes keep MathJax from reading a pair of dollar signs as a formula.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+        words = f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+        formulas = filter(None, (block.latex() for block in self.blocks() if isinstance(block, Math)))
+        return words + "".join(f"<div>$${html.escape(latex, quote=False)}$$</div>" for latex in formulas)
 
 
 def _toned(cell: object) -> Toned:

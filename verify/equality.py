@@ -1,51 +1,25 @@
 """Whether two formulas are equal: a proof, a counterexample, or an honest "undecided"."""
 
 import contextlib
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+import itertools
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import sympy
 from sympy.core.relational import Relational
 
 from ..core import BadParameter
-from .display import Block, Report, Tone, Toned
+from .outcome import Outcome, shown, spelled
 from .prover.clock import limited, read_timeout
+from .prover.indices import doubts
 from .prover.poles import is_total
-from .prover.problem import Problem, pose, read, read_condition
-from .prover.proof import Proof
+from .prover.problem import Problem, pose, read, read_condition, without_floats
+from .prover.proof import REFUSALS, Proof
 from .prover.search import Search, Sighting
+from .remainders import compare_orders
 
 DEFAULT_TIMEOUT = 60
-
-_TONES: dict[str, Tone] = {"proved": "good", "agrees": "good", "refuted": "bad", "undecided": "warning"}
-_LONGEST_NUMBER_BITS = 200
-
-
-@dataclass(frozen=True, repr=False)
-class Outcome(Report):
-    """`verdict` is "proved", "agrees", "refuted" or "undecided".
-
-    Only a refutation has a `counterexample`, and the `values` of the two sides there. `valid_for` is the
-    condition under which the sides were shown equal, beyond their symbols' assumptions, or else None.
-    """
-
-    verdict: str
-    text: str
-    counterexample: dict[Any, Any] | None = None
-    valid_for: Any = field(default=None, compare=False)
-    values: tuple[Any, Any] | None = field(default=None, compare=False)
-
-    @property
-    def ok(self) -> bool:
-        """True for a proof, or for agreement in all the digits of a rounded number."""
-        return self.verdict in ("proved", "agrees")
-
-    def __bool__(self) -> bool:
-        return self.ok
-
-    def blocks(self) -> Iterator[Block]:
-        yield Toned(f"{self.verdict.capitalize()}. {self.text}", _TONES[self.verdict])
 
 
 def formula(
@@ -71,11 +45,13 @@ def compare(
 
     - A pole is no counterexample. A proof covers the points at which both sides have a value, and says so.
       A `Piecewise` that lacks a case in the domain is never proved equal to a formula that has it.
-    - A float means its decimal text, so 0.1 is 1/10, and 0.333333 is not 1/3.
+    - A float means its decimal text, so 0.1 is 1/10, and 0.333333 is not 1/3. Against a rounded Float from
+      `symbolic`, the best verdict is "agrees".
     - Symbols of one name are one symbol, with the assumptions of each. A symbol that is compared by size is
       real, and one that ends a sum is an integer. The outcome states the domain that it used.
     - A sum that runs backward is negative, as in SymPy, and an empty sum is 0.
-    - An index that is declared positive may not start below 0, since SymPy has by then made |k| into k.
+    - An index must keep its assumptions between its limits, since SymPy has by then made |k| into k.
+    - A side may end in a term such as `O(1/m**2, (m, oo))`. The other symbols are then fixed as m grows.
 
     >>> m = sympy.Symbol("m", integer=True, positive=True)
     >>> compare(1 - 1 / m**2, (m - 1) * (m + 1) / m**2)
@@ -111,7 +87,7 @@ def _compare(claimed: Any, derived: Any, where: Any, truth: bool) -> Outcome:
         return Outcome("refuted", f"The two differ: the first is {first}, and the second is {second}.", {})
     if 0 in shapes[0]:
         raise BadParameter("the matrices have no entries to compare")
-    return _answer(pose(sympy.Eq, left, right, domain), truth)
+    return _answer(sympy.Eq, left, right, domain, truth)
 
 
 def always(statement: Any, where: Any = None, timeout: float | None = DEFAULT_TIMEOUT) -> Outcome:
@@ -122,14 +98,23 @@ def always(statement: Any, where: Any = None, timeout: float | None = DEFAULT_TI
         )
     if not isinstance(statement, Relational):
         raise BadParameter("the statement must be a SymPy relation, such as x >= 0")
-    sides = (read("the statement", side) for side in statement.args)
-    problem = pose(statement.func, *sides, read_condition("where", where))  # pyright: ignore[reportCallIssue]
-    return in_time(timeout, lambda: _answer(problem, truth=False))
+    if statement.has(sympy.Order):
+        raise BadParameter("the statement may not hold an O(…) term")
+    left, right = (read("the statement", side) for side in statement.args)
+    domain = read_condition("where", where)
+    return in_time(timeout, lambda: _answer(statement.func, left, right, domain, truth=False))
 
 
-def _answer(problem: Problem, truth: bool) -> Outcome:
-    outcome = (_entry_by_entry if problem.left.is_Matrix else _decide)(problem, truth)
-    return replace(outcome, text=outcome.text + problem.caveat)
+def _answer(relation: Any, left: Any, right: Any, where: Any, truth: bool) -> Outcome:
+    problem = pose(relation, left, right, where)
+    stated = sympy.Tuple(left, right)
+    names = problem.originals
+    doubt = next(itertools.chain(doubts(where, (), names), doubts(stated, (problem.where,), names)), None)
+    if doubt is not None:
+        outcome = Outcome("undecided", doubt)
+    else:
+        outcome = (_entry_by_entry if left.is_Matrix else _judge)(problem, truth)
+    return replace(outcome, claim=(left, relation.rel_op, right))
 
 
 def _entry_by_entry(whole: Problem, truth: bool) -> Outcome:
@@ -138,25 +123,39 @@ def _entry_by_entry(whole: Problem, truth: bool) -> Outcome:
     for position, pair in enumerate(zip(whole.left, whole.right, strict=True)):
         if pair in outcomes:
             continue
-        outcome = outcomes[pair] = _decide(
-            Problem(whole.relation, *pair, whole.where, whole.originals), truth
-        )
+        outcome = outcomes[pair] = _judge(replace(whole, left=pair[0], right=pair[1]), truth)
         if not outcome.ok:
             row, column = divmod(position, whole.left.cols)
-            placed = f"Row {row + 1}, column {column + 1}. {outcome.text}"
+            placed = replace(outcome, text=f"Row {row + 1}, column {column + 1}. {outcome.text}")
             if outcome.verdict == "refuted":
-                return replace(outcome, text=placed)
-            undecided = undecided or Outcome("undecided", placed)
+                return placed
+            undecided = placed if undecided is None else undecided
+    if undecided is not None:
+        return undecided
+    if any(outcome.verdict == "agrees" for outcome in outcomes.values()):
+        return _success(whole.with_rounding(), None)
     # The longest text is one that speaks of poles, if any does.
-    return undecided or max(outcomes.values(), key=lambda outcome: len(outcome.text))
+    return max(outcomes.values(), key=lambda outcome: len(outcome.text))
+
+
+def _judge(problem: Problem, truth: bool) -> Outcome:
+    sides = sympy.Tuple(problem.left, problem.right)
+    if sides.has(sympy.Order):
+        return compare_orders(problem)
+    if not (numbers := sides.atoms(sympy.Float)):
+        return _decide(problem, truth)
+    if not any(hasattr(number, "radius") for number in numbers):  # a long Float may be meant as typed
+        left, right = without_floats("a side", sides)
+        if (outcome := _decide(replace(problem, left=left, right=right), truth)).ok:
+            return outcome
+    return _decide(problem.with_rounding(), truth)
 
 
 def _decide(problem: Problem, truth: bool) -> Outcome:
     search, proof = Search(problem), None
     search.simple(12)
     if search.counterexample is None:
-        # SymPy refuses some steps, such as ordering a value that turns out complex. Then there is no proof.
-        with contextlib.suppress(TypeError, ValueError, ArithmeticError, NotImplementedError, RecursionError):
+        with contextlib.suppress(*REFUSALS):
             proof = Proof(problem)
         search.near(proof.hints if proof else ())
     is_proved = proof is not None and proof.holds
@@ -171,56 +170,55 @@ def _decide(problem: Problem, truth: bool) -> Outcome:
         return _refutation(problem, search.counterexample, truth)
     if not (search.agreements or search.unsettled):
         return Outcome("undecided", "No point of the domain was found at which both sides have a value.")
-    return _success(problem, search.gap) if is_proved else _open(search)
+    return _success(problem, search.gap) if is_proved else _open(problem, search, proof)
 
 
 def _success(problem: Problem, gap: Sighting | None) -> Outcome:
-    text = "Equal" if problem.relation is sympy.Eq else "True"
+    verdict, text = "proved", "Equal" if problem.relation is sympy.Eq else "True"
+    if problem.rounding is not None and problem.relation(0, 0):
+        verdict, text = "agrees", problem.rounding.accuracy()
     text += f" for all {problem.domain()}" if problem.symbols else ""
     if gap is not None:
         text += f", wherever both sides have a value (at {_lack(gap)})"
-    elif not is_total(problem):
+    elif verdict == "proved" and not is_total(problem):
         text += ", wherever both sides have a value"
-    return Outcome("proved", f"{text}.", valid_for=problem.where)
+    return Outcome(verdict, f"{text}.", valid_for=problem.where)
 
 
-def _open(search: Search) -> Outcome:
+def _open(problem: Problem, search: Search, proof: Proof | None) -> Outcome:
     text = "No proof was found, and no counterexample."
     if search.agreements:
         text += f" It holds at {search.agreements} of the points tried, which is no proof."
     if search.gap is not None:
         text += f" At {_lack(search.gap)}: `where` can leave such points out."
+    if proof is not None and proof.may_diverge:
+        text += " A series or an integral was not shown to converge on the whole domain, which `where` can narrow."
+    if problem.rounding is not None:
+        text += " A Float is rounded, and arithmetic may have cost it its last digits."
     return Outcome("undecided", text)
 
 
 def _lack(gap: Sighting) -> str:
-    return f"{_spelled(gap.point)} the {'claimed' if gap.left is None else 'derived'} side has no value"
+    return f"{spelled(gap.point)} the {'claimed' if gap.left is None else 'derived'} side has no value"
 
 
 def _refutation(problem: Problem, seen: Sighting, truth: bool) -> Outcome:
-    left, right = _shown(seen.left), _shown(seen.right)
-    start = f"At {_spelled(seen.point)} it" if seen.point else "It"
+    values, gap = (seen.left, seen.right), seen.left - seen.right
+    if problem.rounding is not None:  # a fraction would pass a rounded number off as exact
+        digits, unknowns = max(problem.rounding.digits, 2), problem.rounding.centres
+        pairs = zip(values, (problem.left, problem.right), strict=True)
+        values = tuple(value.evalf(digits) if side.has(*unknowns) else value for value, side in pairs)
+    left, right = map(shown, values)
+    is_close = left == right or (problem.rounding is not None and abs(gap.evalf()) < abs(seen.right.evalf()) / 10**12)
+    off = shown(gap if problem.rounding is None else gap.evalf(2))
+    start = f"At {spelled(seen.point)} it" if seen.point else "It"
     if problem.relation is not sympy.Eq:
         text = f"{start} says {left} {problem.relation.rel_op} {right}, which is false."
     elif not truth:
-        start = f"At {_spelled(seen.point)} the two differ" if seen.point else "The two differ"
-        both = f": the first is {left}, and the second is {right}."
-        text = start + (f" by {_shown(seen.left - seen.right)}: both are {right}." if left == right else both)
-    elif left == right:
-        text = f"{start} is off by {_shown(seen.left - seen.right)} from the true value, {right}."
+        text = f"At {spelled(seen.point)} the two differ" if seen.point else "The two differ"
+        text += f"{f' by {off}' * bool(is_close)}: the first is {left}, and the second is {right}."
+    elif is_close:
+        text = f"{start} is off by {off} from the true value, {right}."
     else:
         text = f"{start} gives {left}, where the true value is {right}."
-    callers = {original: seen.point[ours] for original, ours in problem.originals.items()}
-    unknowns = {key: value for key, value in seen.point.items() if not key.is_Symbol}
-    ordered = sorted((callers | unknowns).items(), key=lambda item: sympy.default_sort_key(item[0]))
-    return Outcome("refuted", text, dict(ordered), values=(seen.left, seen.right))
-
-
-def _spelled(point: dict[Any, Any]) -> str:
-    return ", ".join(f"{symbol} = {_shown(value)}" for symbol, value in point.items())
-
-
-def _shown(value: Any) -> str:
-    """A value exactly, unless that is too long to read."""
-    bits = sum(abs(number.p).bit_length() + number.q.bit_length() for number in value.atoms(sympy.Rational))
-    return str(value) if bits <= _LONGEST_NUMBER_BITS else f"about {value.evalf(15)}"
+    return Outcome("refuted", text, problem.for_caller(seen.point), values=values)

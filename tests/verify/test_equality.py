@@ -279,8 +279,8 @@ def test_an_index_that_leaves_its_sign_is_refused_or_doubted():
         verify.formula(Sum(Abs(i), (i, -n, n)), 0)
     with pytest.raises(BadParameter, match="index u"):
         verify.formula(sympy.Integral(Abs(u), (u, -1, 1)), 0)
-    assert "starts at 0" in verify.formula(Sum(Max(i, 1), (i, 0, n)), n * (n + 1) / 2).text
-    assert "starts at" not in verify.formula(Sum(k, (k, 0, n)), Sum(i, (i, 1, n))).text
+    assert verify.formula(Sum(Max(i, 1), (i, 0, n)), n * (n + 1) / 2).verdict == "undecided"
+    assert verify.formula(Sum(k, (k, 0, n)), Sum(i, (i, 1, n))).ok
 
 
 def test_costly_values_count_as_work():

@@ -43,6 +43,7 @@ class Point:
     def __init__(self, values: dict[Any, Any], choose: Callable[[Any], Any]) -> None:
         self.values = dict(values)
         self._choose = choose
+        self.rounded: dict[Any, Any] = {}  # values for the unknowns that stand for rounded numbers
         self.steps = 0
 
     def holds(self, condition: Any) -> bool:
@@ -86,9 +87,9 @@ class Point:
         if expression.func is sympy.Indexed:
             return self._unknown(lambda indices: expression.base[indices], expression.indices)
         if expression.is_Symbol:
-            if expression not in self.values:
+            if (value := self.values.get(expression, self.rounded.get(expression))) is None:
                 raise Unknown
-            return self.values[expression]
+            return value
         if expression.is_Atom:
             return expression
         if isinstance(expression, AppliedUndef):

@@ -4,7 +4,7 @@ import numbers
 import reprlib
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -16,8 +16,8 @@ from sympy.core.relational import Relational
 
 from ...core import BadParameter
 from ...core.parameters import real
+from .rounding import DOUBLE_BITS, Rounding, is_rounded, rounding_of
 
-_DOUBLE_BITS = 53
 _SIGNS = ("zero", "positive", "negative", "nonnegative", "nonpositive", "nonzero")
 _KINDS = ("prime", "composite", "even", "odd", "integer", "rational", "irrational", "real", "imaginary")
 
@@ -31,11 +31,24 @@ class Problem:
     right: Any
     where: Any
     originals: dict[Any, Any]
-    caveat: str = ""
+    rounding: Rounding | None = None
 
     @property
     def symbols(self) -> list[Any]:
         return sorted(set(self.originals.values()), key=sympy.default_sort_key)
+
+    def with_rounding(self) -> "Problem":
+        """The problem with an unknown in place of each Float, which `read` has left only if it is rounded."""
+        numbers = sympy.ordered(sympy.Tuple(self.left, self.right).atoms(sympy.Float))
+        unknowns = {number: sympy.Dummy(real=True) for number in numbers}
+        left, right = self.left.xreplace(unknowns), self.right.xreplace(unknowns)
+        return replace(self, left=left, right=right, rounding=rounding_of(unknowns))
+
+    def for_caller(self, point: dict[Any, Any]) -> dict[Any, Any]:
+        """A point in the caller's own symbols."""
+        callers = {original: point[ours] for original, ours in self.originals.items()}
+        unknowns = {key: value for key, value in point.items() if not key.is_Symbol}
+        return dict(sorted((callers | unknowns).items(), key=lambda item: sympy.default_sort_key(item[0])))
 
     def domain(self) -> str:
         """The domain in words, such as "positive integer b, m with b >= 2"."""
@@ -48,7 +61,7 @@ class Problem:
 
 
 def read(name: str, value: Any) -> Any:
-    """A number, expression or matrix, with each float read as its decimal text. Text is never parsed."""
+    """A number, expression or matrix, with each float but a rounded one as its decimal text. Text is never parsed."""
     if isinstance(value, np.ndarray):
         value = value.tolist()
     if isinstance(value, sympy.MatrixExpr) and not isinstance(value, sympy.MatrixBase):
@@ -75,12 +88,13 @@ def read_condition(name: str, value: Any) -> Any:
         raise BadParameter(f"{name} is never true (for an equation, write sympy.Eq(a, b) and not a == b)")
     if not isinstance(value, Relational | sympy.logic.boolalg.BooleanFunction):
         raise BadParameter(f"{name} must be a SymPy condition, such as b >= 2, not {reprlib.repr(value)}")
-    return _without_floats(name, value)
+    return without_floats(name, value)
 
 
 def pose(relation: Any, left: Any, right: Any, where: Any) -> Problem:
     """Give all symbols of one name the assumptions of each, and those that their uses imply."""
-    parts = _with_joined_unknowns(sympy.Tuple(left, right, where).replace(sympy.KroneckerDelta, _delta))
+    parts = sympy.Tuple(left, right, where).replace(_is_plain_calculus, lambda node: node.doit(deep=False))
+    parts = _with_joined_unknowns(parts.replace(sympy.KroneckerDelta, _delta))
     labels = {base.label for base in parts.atoms(sympy.IndexedBase)}
     namesakes = defaultdict(list)
     for symbol in parts.free_symbols - labels:
@@ -93,9 +107,7 @@ def pose(relation: Any, left: Any, right: Any, where: Any) -> Problem:
         originals |= dict.fromkeys(group, _joined(group, implied))
     renamed = {old: new for old, new in originals.items() if old != new}
     left, right, where = (_renamed(part, renamed) for part in parts)
-    strays = (index for index, low in _starts(parts, sympy.Sum, sympy.Product) if low.is_zero)
-    doubts = sorted({f" {_misdeclared(index, 0)}." for index in strays if index.is_positive})
-    return Problem(relation, left, right, where, originals, "".join(doubts))
+    return Problem(relation, left, right, where, originals)
 
 
 def _with_joined_unknowns(parts: Any) -> Any:
@@ -137,12 +149,19 @@ def _scalar(name: str, value: Any) -> Any:
     if isinstance(value, sympy.Poly):
         value = value.as_expr()
     if isinstance(value, sympy.Expr):
-        if not value.is_commutative or value.has(sympy.Order, sympy.AccumBounds, sympy.MatrixSymbol):
+        if value.is_commutative is False or value.has(sympy.AccumBounds, sympy.MatrixSymbol):
             raise BadParameter(f"{name} must stand for one number at each point, and {value} does not")
+        for order in value.atoms(sympy.Order):
+            if order.point != (sympy.oo,):
+                symbol = order.variables[0] if order.variables else "m"
+                raise BadParameter(
+                    f"{name} has {order}, which is not for one symbol that grows. Without a point SymPy takes 0, "
+                    f"and drops every term that the O covers there: write O({order.expr}, ({symbol}, oo))"
+                )
         for index, low in _starts(value, sympy.Sum, sympy.Product, sympy.Integral):
             if index.is_nonnegative and low.is_extended_nonpositive and not low.is_zero:
                 raise BadParameter(f"{name} cannot be trusted. {_misdeclared(index, low)}")
-        return _without_floats(name, value).replace(_is_plain_calculus, lambda node: node.doit(deep=False))
+        return without_floats(name, value, keep_rounded=True)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return sympy.Rational(int(value.numerator), int(value.denominator))
     if isinstance(value, numbers.Real | Decimal):
@@ -155,6 +174,8 @@ def _scalar(name: str, value: Any) -> Any:
 
 def _is_plain_calculus(node: Any) -> bool:
     """Whether this is a derivative of a rational function, or a proper integral of a polynomial."""
+    if node.func in (sympy.Derivative, sympy.Integral) and node.has(sympy.Float):
+        return False  # SymPy would round again
     if node.func is sympy.Derivative:
         return node.expr.is_rational_function(*node.variables) is True
     if node.func is not sympy.Integral or node.has(sympy.oo, -sympy.oo):
@@ -165,16 +186,17 @@ def _is_plain_calculus(node: Any) -> bool:
     )
 
 
-def _without_floats(name: str, expression: Any) -> Any:
+def without_floats(name: str, expression: Any, keep_rounded: bool = False) -> Any:
     def exact(number: Any) -> Any:
         # SymPy prints a double to 15 digits, which would hide its last bits.
-        is_double = number._prec == _DOUBLE_BITS and sympy.Float(float(number)) == number
+        is_double = number._prec == DOUBLE_BITS and sympy.Float(float(number)) == number
         if is_double:
             return sympy.Rational(real(name, float(number)))
         text = sympy.Rational(real(name, number))
         return text if sympy.Float(text, precision=number._prec) == number else sympy.Rational(number)
 
-    return expression.xreplace({number: exact(number) for number in expression.atoms(sympy.Float)})
+    numbers = [x for x in expression.atoms(sympy.Float) if not (keep_rounded and is_rounded(x))]
+    return expression.xreplace({number: exact(number) for number in numbers})
 
 
 def _delta(first: Any, second: Any, *ranges: Any) -> Any:
@@ -187,9 +209,11 @@ def _delta(first: Any, second: Any, *ranges: Any) -> Any:
 
 
 def _ordered(parts: Any) -> set[Any]:
-    """The symbols that are compared by size, and so are meant to be real."""
+    """The symbols that are compared by size or end an integral, and so are meant to be real."""
     comparisons = parts.atoms(sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge, sympy.Max, sympy.Min)
     sides = [side for comparison in comparisons for side in comparison.args]
+    ends = [end for whole in parts.atoms(sympy.Integral) for limit in whole.limits for end in limit[1:]]
+    sides += [end for end in ends if all(symbol.is_real is None for symbol in end.free_symbols)]
     return {symbol for side in sides if side.is_rational_function() for symbol in side.free_symbols}
 
 

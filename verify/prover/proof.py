@@ -22,6 +22,8 @@ MAX_RESIDUES = 30
 MAX_HINTS = 12
 MAX_WIDTH = 4
 
+# SymPy refuses some steps, such as ordering a value that turns out complex. Then there is no proof.
+REFUSALS = (TypeError, ValueError, ArithmeticError, NotImplementedError, RecursionError, sympy.PolynomialError, Beyond)
 _ORDERS = (sympy.Ge, sympy.Gt, sympy.Le, sympy.Lt)
 
 Facts = tuple[Any, ...]
@@ -43,7 +45,9 @@ class Proof:
         stated = stated.replace(lambda node: isinstance(node, sympy.Mod), with_floor)
         stated = stated.replace(lambda node: node in (sympy.nan, sympy.zoo), lambda _: sympy.Dummy())
         left, right, where = sums.with_own_indices(stated)
-        self.holds = self._prove(sympy.Tuple(left, right), tuple(sympy.And.make_args(where)))
+        self._rounding = problem.rounding
+        self._given = (*sympy.ordered(sympy.And.make_args(where)), *(self._rounding.bounds() if self._rounding else ()))
+        self.holds = self._prove(sympy.Tuple(left, right), self._given)
 
     def _prove(self, sides: Any, facts: Facts, is_new: bool = False) -> bool:
         self._cases_left -= 1
@@ -53,12 +57,11 @@ class Proof:
         if any(node in (sympy.nan, sympy.zoo) for side in sides for node in _outermost_first(side)):
             return True  # the case is a pole, so nothing is claimed of it
         difference = sides[0] - sides[1]
-        if self._relation(0, 0) and vanishes(difference):
+        if self._relation(0, 0) and (vanishes(difference) or (self._rounding and self._rounding.cancels(difference))):
             return True
         if is_new and self.solver.solve(facts) is None:
             return True  # the case cannot arise
-        splits = (self._equation, self._branches, self._residues, self._floor, self._closed_form, self._sum)
-        for split in (*splits, self._roots, self._narrow):
+        for split in self._splits():
             if (cases := split(difference, facts)) is not None:
                 # Every case is tried, since a later one may give the hint that refutes.
                 is_checked = split == self._closed_form
@@ -67,6 +70,13 @@ class Proof:
                     for change, known in cases
                 ]
                 return all(results)
+        return self._last_step(difference, facts)
+
+    def _splits(self) -> tuple[Any, ...]:
+        removals = self._equation, self._branches, self._residues, self._floor
+        return *removals, self._closed_form, self._sum, self._roots, self._narrow
+
+    def _last_step(self, difference: Any, facts: Facts) -> bool:
         if self._relation(0, 0) and difference.has(sympy.Sum) and self._by_coefficients(difference, facts):
             return True
         denial = self._relation(difference, 0, evaluate=False).negated
@@ -93,10 +103,9 @@ class Proof:
         finally:
             self._relation = relation
 
-    def _equation(self, difference: Any, facts: Facts) -> list[Case] | None:
+    def _equation(self, difference: Any, facts: Facts, usable: Facts | None = None) -> list[Case] | None:
         """Use a known equation to remove a symbol."""
-        found = definitions(facts)
-        for symbol, value in found.items():
+        for symbol, value in definitions(facts if usable is None else usable).items():
             if symbol in difference.free_symbols:
                 with contextlib.suppress(TypeError):  # the solver cannot see that |z| < 1 fails at z = 1
                     if value.is_number and any(f.xreplace({symbol: value}) is sympy.false for f in facts):

@@ -51,6 +51,7 @@ class Search:
         self._problem = problem
         self._random = random.Random(0)
         self._defined = definitions(tuple(sympy.And.make_args(problem.where)))
+        self._inside: list[dict[Any, Any]] = []
         self._tried: set[Any] = set()
 
     def simple(self, count: int) -> None:
@@ -64,6 +65,13 @@ class Search:
     def scattered(self, count: int) -> None:
         """Try small, large and awkward values, and those beside the numbers in the formulas."""
         self._try_all(self._around({}, wide=turn % 3 > 0) for turn in range(count))
+
+    def inside(self, count: int) -> list[dict[Any, Any]]:
+        """Up to so many points of the domain, the simplest first."""
+        self.simple(150)
+        if not self._inside:
+            self.scattered(300)
+        return self._inside[:count]
 
     def near(self, hints: Iterable[dict[Any, Any]]) -> None:
         for hint in hints:
@@ -100,7 +108,9 @@ class Search:
                 return
             if values is not None and (key := tuple(values.items())) not in self._tried:
                 point = Point(values, self._choose)
+                point.rounded = self._problem.rounding.centres if self._problem.rounding else {}
                 if self._is_inside(point):
+                    self._inside.append(point.values)
                     self._look(point)
                 steps += point.steps
                 self._tried |= {key} if len(point.values) == len(values) else set()
@@ -133,7 +143,7 @@ class Search:
         try:
             if not is_known:
                 raise Unknown
-            if compare(self._problem.relation.rel_op, left - right):
+            if self._is_rounding(point) or compare(self._problem.relation.rel_op, left - right):
                 self.agreements += 1
             else:
                 self.counterexample = Sighting(point.values, left, right)
@@ -142,6 +152,15 @@ class Search:
             point.steps += UNSETTLED_STEPS
         except Undefined:
             pass
+
+    def _is_rounding(self, point: Point) -> bool:
+        """Whether the sides are too close to tell apart, for all that is known of the rounded numbers."""
+
+        def difference(numbers: dict[Any, Any]) -> Any:
+            point.rounded = numbers
+            return point.value(self._problem.left) - point.value(self._problem.right)
+
+        return self._problem.rounding is not None and self._problem.rounding.explains(difference, at_worst=True)
 
 
 @functools.lru_cache(maxsize=4096)
