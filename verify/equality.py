@@ -209,7 +209,9 @@ def _refutation(problem: Problem, seen: Sighting, truth: bool) -> Outcome:
         pairs = zip(values, (problem.left, problem.right), strict=True)
         values = tuple(value.evalf(digits) if side.has(*unknowns) else value for value, side in pairs)
     left, right = map(shown, values)
-    is_close = left == right or (problem.rounding is not None and abs(gap.evalf()) < abs(seen.right.evalf()) / 10**12)
+    is_close = left == right or (
+        problem.rounding is not None and abs(gap.evalf()) < abs(seen.right.evalf()) / 10**12
+    )
     off = shown(gap if problem.rounding is None else gap.evalf(2))
     start = f"At {spelled(seen.point)} it" if seen.point else "It"
     if problem.relation is not sympy.Eq:

@@ -61,7 +61,9 @@ class Outcome(Report):
             latex += rf" \qquad \text{{for }} {sympy.latex(self.valid_for)}"
         if self.counterexample and self.values:
             point = r",\ ".join(f"{_typeset(s)} = {_typeset(v)}" for s, v in self.counterexample.items())
-            latex += rf" \qquad \text{{at }} {point}: \quad " + r" \text{ against } ".join(map(_typeset, self.values))
+            latex += rf" \qquad \text{{at }} {point}: \quad " + r" \text{ against } ".join(
+                map(_typeset, self.values)
+            )
         return latex if len(latex) <= _LONGEST_LATEX else None
 
 
@@ -80,5 +82,9 @@ def _is_short(value: Any) -> bool:
 
 
 def _typeset(value: Any) -> str:
-    long = {x: sympy.Symbol(rf"{sympy.latex(x.evalf(15))}\ldots") for x in value.atoms(sympy.Rational) if not _is_short(x)}
+    long = {
+        x: sympy.Symbol(rf"{sympy.latex(x.evalf(15))}\ldots")
+        for x in value.atoms(sympy.Rational)
+        if not _is_short(x)
+    }
     return sympy.latex(value.xreplace(long), symbol_names={symbol: symbol.name for symbol in long.values()})

@@ -31,7 +31,9 @@ def compare_orders(stated: Problem) -> Outcome:
     size, limit = f"O({widest.expr})", f"as {growing} grows"
     bound = _bound(problem, growing)
     if bound is not None and not bound.can_grow:
-        return Outcome("undecided", f"The domain was not shown to let {growing} grow with the other symbols fixed.")
+        return Outcome(
+            "undecided", f"The domain was not shown to let {growing} grow with the other symbols fixed."
+        )
     fixed = replace(
         problem,
         left=sympy.S.Zero,
@@ -51,8 +53,12 @@ def compare_orders(stated: Problem) -> Outcome:
         if there is not None and there.excess is not None:
             start = f"At {spelled(point)} the" if point else "The"
             text = f"{start} two differ by a term of order {sides['right'] * growing**there.excess} {limit}"
-            return Outcome("refuted", f"{text}, which is not {size}.", problem.for_caller(point | {growing: sympy.oo}))
-    return Outcome("undecided", f"No proof was found that the difference is {size} {limit}, and no counterexample.")
+            return Outcome(
+                "refuted", f"{text}, which is not {size}.", problem.for_caller(point | {growing: sympy.oo})
+            )
+    return Outcome(
+        "undecided", f"No proof was found that the difference is {size} {limit}, and no counterexample."
+    )
 
 
 def _parted(side: Any) -> tuple[Any, Any]:

@@ -10,7 +10,10 @@ def test_a_notebook_shows_the_claim_as_mathematics():
     assert proved._repr_html_().endswith(f"</div><div>$${latex}$$</div>")
     assert latex in proved._repr_latex_()
     assert "frac" not in str(proved)
-    assert r"\text{at } m = 2: \quad \frac{1}{2} \text{ against } \frac{1}{4}" in compare(1 / m, m**-2)._repr_html_()
+    assert (
+        r"\text{at } m = 2: \quad \frac{1}{2} \text{ against } \frac{1}{4}"
+        in compare(1 / m, m**-2)._repr_html_()
+    )
     assert "&lt;" in always(m < m**2 + b - m + 1)._repr_html_()
 
 

@@ -69,7 +69,10 @@ def test_is_never_proved(arguments):
 
 def test_the_texts():
     whole = b * m / (m + 1)
-    assert compare(b + big_o(1 / m), whole).text == "Equal up to O(1/m) as m grows, for all fixed positive integer b."
+    assert (
+        compare(b + big_o(1 / m), whole).text
+        == "Equal up to O(1/m) as m grows, for all fixed positive integer b."
+    )
     assert compare(b + big_o(m**-2), whole).text == (
         "At b = 1 the two differ by a term of order 1/m as m grows, which is not O(m**(-2))."
     )

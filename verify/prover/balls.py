@@ -7,6 +7,8 @@ from typing import Any
 import flint
 import sympy
 
+from ...symbolic.balls import precision
+
 PRECISIONS = (128, 1024, 16384)
 MAX_EXPANDED_TERMS = 300
 MAX_LOGARITHM_BITS = 256
@@ -75,7 +77,7 @@ def floor(constant: Any) -> Any:
     if constant.is_Rational:
         return sympy.Integer(constant.p // constant.q)
     wholes = (x.floor().unique_fmpz() for x in _real_balls(constant))
-    with flint.ctx.workprec(PRECISIONS[-1]):  # or the floor itself would be rounded
+    with precision(PRECISIONS[-1]):  # or the floor itself would be rounded
         return sympy.Integer(int(next(_decided(whole for whole in wholes if whole is not None))))
 
 
@@ -88,7 +90,7 @@ def bounds(constant: Any) -> tuple[Any, Any]:
 
 def enclosure(expression: Any, values: dict[Any, Any], bits: int = PRECISIONS[0]) -> Any:
     """A complex ball that holds the value of an expression, with these constants for its symbols."""
-    with flint.ctx.workprec(bits):
+    with precision(bits):
         return _ball(expression, {symbol: _ball(sympy.S(value), {}) for symbol, value in values.items()})
 
 

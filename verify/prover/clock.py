@@ -14,7 +14,6 @@ import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-import flint
 import mpmath
 
 from ...core import BadParameter
@@ -55,7 +54,7 @@ def limited(seconds: float, work: Callable[[], T]) -> T | None:
     """What `work` returns, or None if it takes too long. Calls may be nested."""
     if seconds >= seconds_left() or seconds > threading.TIMEOUT_MAX:
         return work()  # an outer limit comes first
-    precisions, outer = (mpmath.mp.prec, flint.ctx.prec), _deadline.get()
+    precision, outer = mpmath.mp.prec, _deadline.get()
     watcher, end = _Watcher(seconds, sys._getframe()), time.monotonic() + seconds
     try:
         try:
@@ -70,7 +69,7 @@ def limited(seconds: float, work: Callable[[], T]) -> T | None:
     except OutOfTime:
         if time.monotonic() >= outer:
             raise
-        mpmath.mp.prec, flint.ctx.prec = precisions  # the work may have been stopped with these raised
+        mpmath.mp.prec = precision  # the work may have been stopped with it raised
         return None
     finally:
         _deadline.set(outer)

@@ -99,9 +99,9 @@ class Bound(Proof):
                 top, bottom = shape.fraction(quotient.xreplace({self._growing: size**root}))
                 if all(Proof(replace(small, left=c)).holds for c in reversed(top[len(bottom) :])):
                     return True
-                if top[-1].is_number and small.where is sympy.true and self._lasts(facts):
-                    if not balls.is_zero(top[-1]):
-                        self.excess = sympy.Rational(len(top) - len(bottom), root)
+                is_sure = top[-1].is_number and small.where is sympy.true and self._lasts(facts)
+                if is_sure and not balls.is_zero(top[-1]):
+                    self.excess = sympy.Rational(len(top) - len(bottom), root)
                 if not (shape.remainders and top[-1].has(*shape.remainders)):
                     break
         except (Beyond, balls.Unknown, balls.Undefined):
@@ -130,7 +130,9 @@ class _Shape:
         if lead == 0 or lead.has(*self._bounded.values(), *self.remainders):
             raise Beyond
         # If it divides all the others, it is 0 only at a pole.
-        is_factor = not parts[1].has(*faded) and all(sympy.cancel(c / lead).as_numer_denom()[1].is_number for c in bottom)
+        is_factor = not parts[1].has(*faded) and all(
+            sympy.cancel(c / lead).as_numer_denom()[1].is_number for c in bottom
+        )
         if not is_factor and self._region.allows([guard(lead, "==")]):
             raise Beyond
         return top, bottom
@@ -154,7 +156,9 @@ class _Shape:
             lead, degree, rest = self._normalised(node.base)
             if not (degree * node.exp).is_Integer:
                 raise Beyond
-            return lead**node.exp * self._size ** (degree * node.exp) * self._taylor(lambda x: x**node.exp, rest)
+            return (
+                lead**node.exp * self._size ** (degree * node.exp) * self._taylor(lambda x: x**node.exp, rest)
+            )
         if node.func is sympy.log:
             return self._logarithm(node.args[0])
         if node.func is sympy.floor and is_real(node.args[0]):
@@ -211,7 +215,9 @@ class _Shape:
         for order in range(self._count):
             weight = derivative.xreplace({x: series[0]}) / math.factorial(order)
             total = [old + weight * new for old, new in zip(total, power, strict=True)]
-            power = [sympy.expand(sum(power[q] * series[p - q] for q in range(p))) for p in range(self._count)]
+            power = [
+                sympy.expand(sum(power[q] * series[p - q] for q in range(p))) for p in range(self._count)
+            ]
             derivative = derivative.diff(x)
         self.remainders.append(sympy.Dummy())
         row = enumerate([self.remainders[-1], *reversed(total)])

@@ -23,7 +23,15 @@ MAX_HINTS = 12
 MAX_WIDTH = 4
 
 # SymPy refuses some steps, such as ordering a value that turns out complex. Then there is no proof.
-REFUSALS = (TypeError, ValueError, ArithmeticError, NotImplementedError, RecursionError, sympy.PolynomialError, Beyond)
+REFUSALS = (
+    TypeError,
+    ValueError,
+    ArithmeticError,
+    NotImplementedError,
+    RecursionError,
+    sympy.PolynomialError,
+    Beyond,
+)
 _ORDERS = (sympy.Ge, sympy.Gt, sympy.Le, sympy.Lt)
 
 Facts = tuple[Any, ...]
@@ -46,7 +54,10 @@ class Proof:
         stated = stated.replace(lambda node: node in (sympy.nan, sympy.zoo), lambda _: sympy.Dummy())
         left, right, where = sums.with_own_indices(stated)
         self._rounding = problem.rounding
-        self._given = (*sympy.ordered(sympy.And.make_args(where)), *(self._rounding.bounds() if self._rounding else ()))
+        self._given = (
+            *sympy.ordered(sympy.And.make_args(where)),
+            *(self._rounding.bounds() if self._rounding else ()),
+        )
         self.holds = self._prove(sympy.Tuple(left, right), self._given)
 
     def _prove(self, sides: Any, facts: Facts, is_new: bool = False) -> bool:
@@ -57,7 +68,9 @@ class Proof:
         if any(node in (sympy.nan, sympy.zoo) for side in sides for node in _outermost_first(side)):
             return True  # the case is a pole, so nothing is claimed of it
         difference = sides[0] - sides[1]
-        if self._relation(0, 0) and (vanishes(difference) or (self._rounding and self._rounding.cancels(difference))):
+        if self._relation(0, 0) and (
+            vanishes(difference) or (self._rounding and self._rounding.cancels(difference))
+        ):
             return True
         if is_new and self.solver.solve(facts) is None:
             return True  # the case cannot arise

@@ -81,7 +81,9 @@ def rounding_of(numbers: dict[Any, Any]) -> Rounding:
         plain = abs(centre) / sympy.Integer(10) ** mpmath.libmp.prec_to_dps(number._prec)
         radius = getattr(number, "radius", plain)
         radii[unknown] = sympy.Rational(radius) if radius.is_finite else abs(centre)
-    return Rounding(centres, radii, frozenset(x for number, x in numbers.items() if not hasattr(number, "radius")))
+    return Rounding(
+        centres, radii, frozenset(x for number, x in numbers.items() if not hasattr(number, "radius"))
+    )
 
 
 def _size(constant: Any) -> Any:

@@ -160,7 +160,9 @@ class Search:
             point.rounded = numbers
             return point.value(self._problem.left) - point.value(self._problem.right)
 
-        return self._problem.rounding is not None and self._problem.rounding.explains(difference, at_worst=True)
+        return self._problem.rounding is not None and self._problem.rounding.explains(
+            difference, at_worst=True
+        )
 
 
 @functools.lru_cache(maxsize=4096)

@@ -60,8 +60,21 @@ def test_rounding_decides_no_inequality():
 
 def test_it_passes_for_a_plain_float():
     plain = Float(EXACT, 20)
-    assert (ROUNDED, hash(ROUNDED), str(ROUNDED), float(ROUNDED)) == (plain, hash(plain), str(plain), float(plain))
-    for use in (sympy.srepr, sympy.latex, lambda v: v.evalf(8), lambda v: f"{v:.3f}", lambda v: (2 - v) ** 3 / 7):
+    assert (ROUNDED, hash(ROUNDED), str(ROUNDED), float(ROUNDED)) == (
+        plain,
+        hash(plain),
+        str(plain),
+        float(plain),
+    )
+    for use in (
+        sympy.srepr,
+        sympy.latex,
+        lambda v: v.evalf(8),
+        lambda v: f"{v:.3f}",
+        lambda v: (2 - v) ** 3 / 7,
+    ):
         assert use(ROUNDED) == use(plain)
-    assert str(sympy.simplify(sympy.factor(ROUNDED * b + b**2))) == str(sympy.simplify(sympy.factor(plain * b + b**2)))
+    assert str(sympy.simplify(sympy.factor(ROUNDED * b + b**2))) == str(
+        sympy.simplify(sympy.factor(plain * b + b**2))
+    )
     assert pickle.loads(pickle.dumps(ROUNDED)).radius == copy.deepcopy(ROUNDED).radius == ROUNDED.radius
