@@ -13,6 +13,8 @@ from contextvars import ContextVar
 from functools import partial, wraps
 from typing import ParamSpec, TypeVar
 
+import psutil
+
 from .errors import TooLarge
 
 MAX_SECONDS = 30
@@ -69,6 +71,13 @@ def within(seconds: float, work: Callable[[], T]) -> T:
     raise TooLarge(f"the request is past the limit of {watch.passed}: {ADVICE}")
 
 
+def check() -> None:
+    """Stop here if the budget is spent. Call it before a long step in C, during which no watch can run."""
+    for watch in _WATCHES.get():
+        if watch.thread == threading.get_ident() and watch.is_passed():
+            raise watch.interruption
+
+
 def charge(seconds: float) -> None:
     """Count time that another process has spent on this thread's work."""
     for watch in _WATCHES.get():
@@ -86,23 +95,25 @@ class _Watch:
         self.lock, self.wake = threading.Lock(), threading.Lock()
         self.wake.acquire()
         self.is_over, self.passed = False, ""
-        self.interruption: type[_Interruption] | None = None
+        self.interruption = type("Interruption", (_Interruption,), {})  # its own, as watches may nest
+        self.process = psutil.Process()
+        self.most = self.process.memory_info().rss + MAX_BYTES
+
+    def is_passed(self) -> bool:
+        # The time first: reading the memory lets the work go on for a few more steps.
+        if not self.passed and self.clock() - self.started > self.seconds:
+            self.passed = f"{self.seconds:g} seconds of work"
+        if not self.passed and self.process.memory_info().rss > self.most:
+            self.passed = "1 GB of memory"
+        return bool(self.passed)
 
     def run(self) -> None:
-        if self.wake.acquire(timeout=_TICK):  # most requests are over by now
-            return
-        import psutil
-
-        process = psutil.Process()
-        most = process.memory_info().rss + MAX_BYTES
-        self.interruption = type("Interruption", (_Interruption,), {})  # its own, as watches may nest
         while not self.wake.acquire(timeout=_TICK):
-            is_full = process.memory_info().rss > most
+            is_passed = self.is_passed()
             with self.lock:
                 if self.is_over:
                     return
-                if (is_full or self.clock() - self.started > self.seconds) and not self._is_importing():
-                    self.passed = "1 GB of memory" if is_full else f"{self.seconds:g} seconds of work"
+                if is_passed and not self._is_importing():
                     # It comes again at each tick, in case the work swallows it.
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(
                         ctypes.c_ulong(self.thread), ctypes.py_object(self.interruption)

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import sympy
 
 from ..core import TooLarge
-from ..core.budget import ADVICE
+from ..core.budget import ADVICE, check
 from .terms import Expr
 
 Poly: TypeAlias = Any  # a flint.fmpq_mpoly
@@ -58,6 +58,8 @@ def times(one: Poly, other: Poly) -> Poly:
     heights = height(one), height(other)
     size = _term_bytes(one, sum(heights))
     work = pairs * (1 + size // 64 + int(max(heights) * min(heights) ** 0.6) // 8000)
+    if work > _STEP_WORK // 100:
+        check()
     steps = max(work // _STEP_WORK, pairs * size // _STEP_BYTES)
     if not steps:
         return one * other
@@ -75,6 +77,7 @@ def times(one: Poly, other: Poly) -> Poly:
     while part := dict(islice(terms, length)):
         if work > _HOPELESS_WORK or max(len(long), len(total)) * size > 2 * _STEP_BYTES:
             raise refusal(f"a product of polynomials with {len(one):,} and {len(other):,} terms")
+        check()
         total.iadd(context.from_dict(part) * long)
     return total
 
@@ -96,15 +99,25 @@ def raised(poly: Poly, power: int) -> Poly:
     return times(times(half, half), poly ** (power % 2))
 
 
+def require_short_powers(expression: Expr) -> None:
+    """Refuse powers such as 3^(m + 10¹²) and (3m + 1)^(10⁹), whose numbers SymPy's limit would multiply out."""
+    for power in expression.atoms(sympy.Pow):
+        bits = max((_log2(number) for number in power.base.atoms(sympy.Rational)), default=0)
+        if bits * max(map(abs, power.exp.atoms(sympy.Rational)), default=0) > MAX_NUMBER_BITS:
+            raise refusal("the length of a number's power")
+
+
+def _log2(number: Expr) -> int:
+    return max(abs(number.p), number.q).bit_length() - 1
+
+
 def power_of(base: Expr, exponent: Any) -> Expr:
     """base**exponent, in which SymPy multiplies out every rational factor of the base."""
     exponent = sympy.S(exponent)
     if exponent.is_Rational and abs(exponent) > 1:
         factors: Any = (factor.as_base_exp() for factor in sympy.Mul.make_args(base))
         bits = sum(
-            (max(abs(number.p), number.q).bit_length() - 1) * abs(own)
-            for number, own in factors
-            if number.is_Rational and own.is_Rational
+            _log2(number) * abs(own) for number, own in factors if number.is_Rational and own.is_Rational
         )
         if bits * abs(exponent) > MAX_NUMBER_BITS:
             raise refusal("the length of a number's power")

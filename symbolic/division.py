@@ -13,6 +13,7 @@ from tempfile import TemporaryFile
 from typing import Any
 
 import flint
+import psutil
 
 from ..core.budget import MAX_BYTES, charge
 from .costs import Poly, height, monomials, refusal
@@ -87,8 +88,6 @@ def _is_safe(degrees: list[int], *polys: Poly) -> bool:
 
 
 def _apart(step: str, *polys: Poly) -> list[Poly]:
-    import psutil
-
     context, used = polys[0].context(), 0.0
     too_much = refusal(f"dividing a polynomial of degree {polys[0].total_degree()}")
     if sum(len(poly) * (20 + height(poly) // 3) for poly in polys) > _MAX_TEXT:

@@ -93,9 +93,9 @@ def _coefficients(value: Expr, data: list[Expr], ring: Ring) -> sympy.Matrix:
     for symbol in data:
         ring.generator(symbol)
     poly = ring.polynomial(value)
-    origin = dict.fromkeys(range(n), 0)
     slopes = [poly.derivative(row) for row in range(n)]
-    if not poly.subs(origin).is_zero() or any(not slope.subs(origin).is_zero() for slope in slopes):
+    # The data come first in the ring's order, so a term without them is the last.
+    if any(len(part) and not any(part.monomial(len(part) - 1)[:n]) for part in (poly, *slopes)):
         raise BadParameter("the function is not quadratic: it has a constant or a linear part")
     form, known = sympy.zeros(n, n), {}
     for row, slope in enumerate(slopes):

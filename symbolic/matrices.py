@@ -12,6 +12,7 @@ import numpy as np
 import sympy
 
 from ..core import Estimator, TooLarge
+from ..core.budget import check
 from .balls import MAX_EXACT_BITS, ball, certified, printable, rounded
 from .costs import TooCostly
 from .dense import float_form
@@ -27,7 +28,7 @@ MAX_ORDER = 300
 _MAX_SYMBOLIC_WORK = 250_000  # n³ times the number of matrix products
 _MAX_EXACT_WORK = 3 * 10**10  # that, times the bits of an entry
 _MAX_MATRIX_BITS = 2**31
-_STEP_WORK = 10**11
+_STEP_WORK = 4 * 10**10
 
 Product = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
@@ -95,6 +96,7 @@ def _in_tiles(kind: Any, left: np.ndarray, right: np.ndarray, length: int) -> np
     for rows in cuts:
         firsts = [kind(left[rows, inner].tolist()) for inner in cuts]
         for columns in cuts:
+            check()
             seconds = (kind(right[inner, columns].tolist()) for inner in cuts)
             found[rows, columns] = reduce(add, map(mul, firsts, seconds)).tolist()
     return found

@@ -6,7 +6,7 @@ from contextlib import suppress
 import pytest
 
 from tavc.core import TooLarge, budget
-from tavc.core.budget import charge, limited, within
+from tavc.core.budget import charge, check, limited, within
 
 
 def spin():
@@ -89,3 +89,10 @@ def test_no_stop_arrives_late_and_no_thread_is_left(monkeypatch):
         if thread.name == "tavc budget":
             thread.join(30)
             assert not thread.is_alive()
+
+
+def test_work_can_ask_before_a_long_step(monkeypatch):
+    monkeypatch.setattr(budget, "_TICK", 1000)
+    assert within(1000, check) is None
+    with pytest.raises(TooLarge):
+        within(1000, lambda: (charge(1001), check()))
