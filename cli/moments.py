@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from ..core import BadNotation, BadParameter, Estimator, NotExact, Process, TooLarge, parse, parse_number
+from ..core.budget import limited
 
 _LONGEST = 60  # a longer exact number is shown by its decimal, and in full by --json or --latex
 
@@ -50,6 +51,9 @@ def run(
     digits: Annotated[int | None, _option("--digits", "Correct digits of a decimal. [default: 20]")] = None,
     latex: Annotated[bool, _option("--latex", "Write the results in LaTeX.")] = False,
     as_json: Annotated[bool, _option("--json", "Print one JSON object.")] = False,
+    piecewise: Annotated[
+        bool, _option("--piecewise", "Give a formula for every size, case by case.")
+    ] = False,
 ) -> None:
     """Derive an estimator's exact mean, bias, variance and MSE, for numbers or for symbols."""
     import sympy
@@ -59,7 +63,7 @@ def run(
     chosen, model = _parsed(estimator, Estimator, "OBM(100)"), _parsed(process, Process, "AR1(0.9)")
     if not n and symbolic.m not in chosen.free_symbols:
         raise BadParameter("give the number of observations, as in --n 10000")
-    length = parse_number(n or "b*m")
+    length = limited(parse_number)(n or "b*m")
     sizes = chosen.free_symbols | sympy.S(length).free_symbols
     growing, expanded = (
         [_symbol(name, sizes) for name in limits or ()],
@@ -76,7 +80,7 @@ def run(
         report.values["best_batch_size"] = sympy.Integer(size)
         report.values["asymptotic_batch_size"] = size.asymptotic
 
-    asked = {"n": length, "process": model, "digits": digits}
+    asked = {"n": length, "process": model, "digits": digits, "piecewise": piecewise}
     report.derive("mean", symbolic.mean, chosen, **asked)
     report.derive("bias", symbolic.bias, chosen, target=target, **asked)
     try:
@@ -102,18 +106,18 @@ def run(
     }
     if constants:
         report.values |= {"tavc": symbolic.tavc(model), "gamma": symbolic.weighted_autocovariance(model)}
-        report.values["variance_of_mean"] = symbolic.variance_of_mean(model, length, digits=digits)
+        report.derive("variance_of_mean", symbolic.variance_of_mean, **asked)
         for constant in (symbolic.bias_constant, symbolic.variance_constant):
             try:
                 report.values[constant.__name__] = constant(family)
             except (BadParameter, NotExact) as error:
                 report.values[constant.__name__] = None
                 report.notes.append(f"no {constant.__name__}: {error}")
-    print(report.json(latex) if as_json else report.text(latex))
+    print(limited(report.json if as_json else report.text)(latex))
 
 
 def _parsed(text: str, kind: type, example: str) -> Any:
-    value = parse(text)
+    value = limited(parse)(text)
     if not isinstance(value, kind):
         raise BadNotation(f"{value!r} is no {kind.__name__.lower()}, such as {example}")
     return value
@@ -125,7 +129,7 @@ def _label(value: float) -> str:
 
 
 def _symbol(name: str, sizes: frozenset[Any]) -> Any:
-    value = parse_number(name)
+    value = limited(parse_number)(name)
     if value not in sizes:
         raise BadNotation(f"a limit or a series needs a symbol of the estimator or of n, not {value}")
     return value
@@ -140,31 +144,36 @@ class _Report:
     notes: list[str] = field(default_factory=list)
 
     def derive(self, name: str, moment: Callable[..., Any], *arguments: Any, **keywords: Any) -> None:
+        import sympy
+
         from .. import symbolic
 
-        self.values[name] = moment(*arguments, **keywords)
+        value = self.values[name] = moment(*arguments, **keywords)
+        if keywords["piecewise"]:  # the formula states its own cases
+            self.ranges[name] = sympy.true
         # A bias holds where the mean does. So does an MSE where the variance does too.
-        if name == "bias" and keywords["target"] == "tavc":
+        elif name == "bias" and keywords["target"] == "tavc":
             self.ranges[name] = self.ranges["mean"]
         elif name == "mse":
             self.ranges[name] = self.ranges["bias"] & self.ranges["variance"]
+        elif hasattr(value, "valid_for"):
+            self.ranges[name] = value.valid_for
         else:
             self.ranges[name] = symbolic.validity(moment, *arguments, **keywords)
 
     def expand(self, growing: list[Any], expanded: Any, order: int) -> None:
+        import sympy
+
         from .. import symbolic
 
-        for name, holds in self.ranges.items():
-            for symbol in growing + [expanded] * (expanded is not None):
-                self.ranges[name] = symbolic.eventually(self.ranges[name], symbol)
-                if not self.ranges[name].free_symbols and not self.ranges[name]:
-                    raise BadParameter(
-                        f"{symbol} cannot grow alone, since the {name} is proved for {holds}: try --n 'b*m'"
-                    )
-            if growing:
-                self.values[name] = symbolic.limit(self.values[name], *growing)
-            if expanded is not None:
-                self.values[name] = symbolic.series(self.values[name], expanded, order)
+        for name, holds in self.ranges.items() if growing or expanded is not None else ():
+            value = symbolic.limit(self.values[name], *growing) if growing else self.values[name]
+            self.values[name] = value if expanded is None else symbolic.series(value, expanded, order)
+            left = symbolic.eventually(holds, *growing, *[expanded] * (expanded is not None))
+            # A constant has no range of its own, as it is right wherever the estimator is defined.
+            self.ranges[name] = getattr(
+                self.values[name], "valid_for", sympy.true if left is sympy.false else left
+            )
         if growing:
             self.notes.append(f"these are the limits as {', then '.join(map(str, growing))} → ∞")
 

@@ -9,10 +9,10 @@ from .coefficients import coefficient as coefficient
 from .dense import float_form as float_form
 from .distributions import coverage as coverage
 from .distributions import distribution as distribution
-from .expansions import eventually as eventually
 from .expansions import limit as limit
 from .expansions import series as series
 from .forms import quadratic_form as quadratic_form
+from .laurent import eventually as eventually
 from .letters import b as b
 from .letters import i as i
 from .letters import j as j

@@ -38,7 +38,9 @@ def _(batch: _OneBatch, at: Setting) -> list[Term]:
 
 
 @solved
-def lag_covariance(estimator: Any, lag: Any, process: Process = NORMAL, *, digits: int | None = None) -> Expr:
+def lag_covariance(
+    estimator: Any, lag: Any, process: Process = NORMAL, *, digits: int | None = None, piecewise: bool = False
+) -> Expr:
     """The covariance of the estimates from two batches that start `lag` apart (Eq 3 and 7).
 
     A symbolic lag is taken to be less than a symbolic m.
@@ -57,7 +59,7 @@ def lag_covariance(estimator: Any, lag: Any, process: Process = NORMAL, *, digit
 
 
 @solved
-def area_kernel(weight: Any, m: Any) -> Expr:
+def area_kernel(weight: Any, m: Any, *, piecewise: bool = False) -> Expr:
     """h(f; j, m) in the symbol `j`, with which one batch's area estimate is (Σ h·Yⱼ)²/m³.
 
     >>> from tavc.core import F0

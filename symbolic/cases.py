@@ -15,7 +15,7 @@ MAX_ATTEMPTS = 60
 _MAX_MISSED = 8  # remainders at either end of their range that are derived one by one
 # Samples are so far apart that a comparison at them is one of leading terms:
 # numbers ≪ what is left over in n ≪ the estimators' sizes ≪ the rest of n.
-_STEP = 2**72
+STEP = 2**72
 _LEFT_OVER, _BATCH, _RUN = 1, 6, 60
 
 
@@ -34,7 +34,7 @@ class Case:
     @property
     def left_over(self) -> set[Expr]:
         """The symbols that are taken to be less than the batch sizes, as p in b*m + p."""
-        return {symbol for symbol, sample in self.samples.items() if sample < _STEP ** (_BATCH - 1)}
+        return {symbol for symbol, sample in self.samples.items() if sample < STEP ** (_BATCH - 1)}
 
     def put(self, symbol: Expr, value: Expr, samples: dict[Expr, int], meaning: dict[Expr, Expr]) -> "Case":
         """This case with `value` for a symbol. The new symbols in it come with samples and meanings."""
@@ -66,7 +66,7 @@ def generic_case(problem: Problem) -> Case:
     for rank, symbol in enumerate(sorted(in_sizes, key=str, reverse=True)):
         left_over = problem.n.free_symbols & batch and problem.n.diff(symbol).is_number
         level = _BATCH if symbol in batch else _LEFT_OVER if left_over else _RUN
-        samples[symbol] = _STEP ** (level + rank) + 1
+        samples[symbol] = STEP ** (level + rank) + 1
     return Case(samples, batch)
 
 
@@ -112,7 +112,7 @@ def _with_remainder(case: Case, split: Remainder) -> Case:
     top, bottom = split.top, split.bottom
     quotient, remainder = sympy.Dummy("q", integer=True), sympy.Dummy("r", integer=True)
     large, small = (int(size.xreplace(case.samples)) for size in (top, bottom))
-    samples = {quotient: large // small, remainder: small // 2 if bottom.is_Integer else small // _STEP}
+    samples = {quotient: large // small, remainder: small // 2 if bottom.is_Integer else small // STEP}
     rounded = sympy.floor(top / bottom)
     value = sympy.expand(quotient * bottom + remainder - top + split.symbol)
     part = case.put(split.symbol, value, samples, {quotient: rounded, remainder: top - bottom * rounded})

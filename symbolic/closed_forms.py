@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import sympy
 
@@ -20,49 +21,94 @@ _MAX_REPEATED_WORK = 500_000  # a costlier derivation is not repeated, and keeps
 _ORDINARY_SIZE = 16  # a formula that needs a larger batch size than this carries its range with it
 
 
-def solve(problem: Problem) -> Expr:
-    """The value. It is a Piecewise if it has cases, or if its range is not the usual "large enough"."""
-    problem, case = _prepared(problem)
-    if not case.samples:
-        return derive(problem, {}, {}).value
-    branches, guarded = [], False
-    for part, derived, gaps in _branches(problem, case):
-        condition = part.condition
-        if gaps is not None:
-            condition, guarded = condition & _stated(part, gaps), True
-        value = derived.value.xreplace(part.meaning)
-        branches.append((tidy(value) if part.meaning else value, condition))
-    if not guarded:  # the residues that have no branch are those for which a size is not whole
-        return sympy.Piecewise(*branches[:-1], (branches[-1][0], True))
-    if sympy.Or(*(condition for _, condition in branches)) is sympy.false:
-        raise NotEnoughData("n is too small for a closed form in the batch size: give a number for that too")
-    return sympy.Piecewise(*branches)
+class Piece(NamedTuple):
+    """A value, and a condition on the caller's symbols under which it is right."""
+
+    value: Expr
+    condition: Expr
 
 
-def proved_range(problem: Problem) -> Expr:
-    problem, case = _prepared(problem)
-    if not case.samples:
-        return sympy.true
-    return sympy.Or(
-        *(
-            part.condition & _stated(part, _widest(problem, part, derived) if gaps is None else gaps)
-            for part, derived, gaps in _branches(problem, case)
+class Branch(NamedTuple):
+    case: Case
+    derived: Derived
+    gaps: Any  # its range as a list, or None until that is worked out
+    is_edge: bool = False  # whether it is for one remainder that another branch leaves out
+
+
+class Solution:
+    """A problem solved for long runs of large batches. Its range costs more derivations, and so waits."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.case = _prepared(problem)
+        if self.case.samples:
+            self._found = list(_branches(self.problem, self.case))
+        else:
+            self._found = [Branch(self.case, derive(self.problem, {}, {}), None)]
+
+    @cached_property
+    def value(self) -> Expr:
+        """It is a Piecewise if it has cases, or if its range is not the usual "large enough"."""
+        branches = [
+            (in_callers_terms(part, derived), part.condition & (gaps is None or stated(part, gaps)))
+            for part, derived, gaps, _ in self._found
+        ]
+        if all(branch.gaps is None for branch in self._found):
+            # The residues that have no branch are those for which a size is not whole.
+            return sympy.Piecewise(*branches[:-1], (branches[-1][0], True))
+        if sympy.Or(*(condition for _, condition in branches)) is sympy.false:
+            raise NotEnoughData(
+                "n is too small for a closed form in the batch size: give a number for that too"
+            )
+        return sympy.Piecewise(*branches)
+
+    @cached_property
+    def branches(self) -> list[Branch]:
+        """Each derivation, with the widest range that is found for it."""
+        return [
+            found._replace(gaps=found.gaps or widest(self.problem, found.case, found.derived))
+            for found in self._found
+        ]
+
+    @cached_property
+    def valid_for(self) -> Expr:
+        return sympy.Or(*(part.condition & stated(part, gaps) for part, _, gaps, _ in self.branches))
+
+    @cached_property
+    def surely_valid_for(self) -> Expr:
+        """A part of `valid_for` that needs no further derivation."""
+        return sympy.Or(
+            *(
+                part.condition & stated(part, gaps or _recorded(part, found))
+                for part, found, gaps, _ in self._found
+            )
         )
-    )
+
+    @cached_property
+    def given(self) -> list[Expr]:
+        """What is at least 0 just where the estimators exist, in the caller's symbols."""
+        part, derived, *_ = self._found[0]
+        return [gap.xreplace(part.meaning).expand() for gap in derived.given]
 
 
-def _branches(
-    problem: Problem, case: Case, is_edge: bool = False
-) -> Iterator[tuple[Case, Derived, list[Expr] | None]]:
+def has_sizes(problem: Problem) -> bool:
+    """Whether a size is symbolic."""
+    return bool(_prepared(problem)[1].samples)
+
+
+def in_callers_terms(case: Case, derived: Derived) -> Expr:
+    return tidy(derived.value.xreplace(case.meaning)) if case.meaning else derived.value
+
+
+def _branches(problem: Problem, case: Case, is_edge: bool = False) -> Iterator[Branch]:
     """Each derivation, with its range if that has to be stated. Remainders that it misses get their own."""
     for part, derived in derivations(problem, case):
         gaps = None
         if is_edge or _is_unusual(problem, part, derived.assumed, derived.given):
-            gaps = _widest(problem, part, derived)
+            gaps = widest(problem, part, derived)
         if gaps is None or not (is_edge or _is_unusual(problem, part, gaps, derived.given)):
-            yield part, derived, None
+            yield Branch(part, derived, None)
             continue
-        yield part, derived, gaps
+        yield Branch(part, derived, gaps, is_edge)
         if not is_edge and derived.work < _MAX_REPEATED_WORK:
             for edge in missed_remainders(part, gaps):
                 with suppress(NotEnoughData, NotExact, TooLarge):
@@ -106,16 +152,20 @@ def _is_unusual(problem: Problem, case: Case, gaps: list[Expr], given: list[Expr
     return not all(map(usual.implies, odd))
 
 
-def _stated(case: Case, gaps: list[Expr]) -> Expr:
+def stated(case: Case, gaps: list[Expr]) -> Expr:
     known = _region(case, [])
     # A Region takes it for granted that a quotient is at least 0, but the caller has to be told.
     told = [g for g in gaps if not known.implies(g) or (g in case.meaning and g not in case.by_definition)]
     return sympy.And(*(inequality(gap.xreplace(case.meaning)) for gap in told))
 
 
-def _widest(problem: Problem, case: Case, derived: Derived) -> list[Expr]:
+def _recorded(case: Case, derived: Derived) -> list[Expr]:
+    return _region(case, derived.assumed + derived.given, Sufficient).gaps
+
+
+def widest(problem: Problem, case: Case, derived: Derived) -> list[Expr]:
     """The recorded inequalities are often too strict. Derive anew just outside each, and compare."""
-    gaps = _region(case, derived.assumed + derived.given, Sufficient).gaps
+    gaps = _recorded(case, derived)
     needed = _region(case, derived.given)
     for position in range(len(gaps)):
         for _ in range(_MAX_WIDENINGS if derived.work < _MAX_REPEATED_WORK else 0):
@@ -141,6 +191,6 @@ def _holds_on(problem: Problem, case: Case, derived: Derived, edge: Expr, others
         if not claimed.has(sympy.nan, sympy.zoo) and tidy(claimed - there.value) == 0:
             known = _region(part, [gap.xreplace(change) for gap in others + derived.given])
             return all(map(known.implies, there.assumed)) or all(
-                map(known.implies, _widest(problem, part, there))
+                map(known.implies, widest(problem, part, there))
             )
     return False

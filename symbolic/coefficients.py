@@ -19,7 +19,7 @@ def require_free_letters(symbols: set[Expr]) -> None:
 
 
 @solved
-def coefficient(estimator: Any, n: Any) -> Expr:
+def coefficient(estimator: Any, n: Any, *, piecewise: bool = False) -> Expr:
     """q(i, j), with which the estimator is Σ q(i, j)·Yᵢ·Yⱼ: a Piecewise in `i` and `j`, both from 1 to n.
 
     >>> from tavc.core import NBM

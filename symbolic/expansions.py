@@ -1,34 +1,44 @@
-"""Limits and series of closed forms, as a size grows."""
+"""Limits and series of closed forms, as a size grows. They keep what is left of the range."""
 
-from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import sympy
-from sympy.logic.boolalg import Boolean
 
 from ..core import BadParameter, NotExact
+from ..core.budget import limited
 from .arguments import whole
-from .display import display, tidy
+from .closed_forms import Piece
+from .laurent import by_branch, eventually
 from .letters import m
-from .ring import Ratio, Ring, by_powers, in_ring
+from .ranged import closed_form, plain, recipe_of
+from .recipes import Recipe, Source, Use, piecewise, put
 from .terms import Expr
 
 MAX_ORDER = 50
 
 
+@limited
 def limit(expression: Expr, *symbols: Expr) -> Expr:
     """The limit as each symbol in turn tends to ∞, by default m. See `series` for what is assumed.
 
+    A moment whose formula stops holding on the way is derived anew for the sizes that are reached.
+
     >>> from tavc.core import OBM
-    >>> from tavc.symbolic import b, m, variance
+    >>> from tavc.symbolic import b, m, p, variance
     >>> limit(b * variance(OBM(m), n=b * m), m, b)
     4/3
+    >>> limit(variance(OBM(m), n=m + p), p)
+    0
     """
     for symbol in symbols or (m,):
-        expression = _by_branch(expression, symbol, None)
+        expression = _expanded(expression, symbol, None)
     return expression
 
 
+@limited
 def series(expression: Expr, symbol: Expr = m, order: int = 3) -> Expr:
     """The expansion in powers of 1/symbol, up to O(1/symbol**order).
 
@@ -40,178 +50,106 @@ def series(expression: Expr, symbol: Expr = m, order: int = 3) -> Expr:
     >>> series(mean(Area(m, F2), n=b * m), m, order=4)
     7/(2*m**2) + 1 + O(m**(-4), (m, oo))
     """
-    return _by_branch(expression, symbol, whole("order", order, least=0, most=MAX_ORDER))
+    return _expanded(expression, symbol, whole("order", order, least=0, most=MAX_ORDER))
 
 
-def eventually(condition: Expr, *symbols: Expr) -> Expr:
-    """What is left of a condition on sizes once each symbol in turn is large, by default m.
-
-    A limit of a closed form says nothing of the estimator if this makes its `validity` false.
-
-    >>> from tavc.symbolic import m, n
-    >>> eventually((n > m) & (m >= 2), n), eventually(n > m, m)
-    (m >= 2, False)
-    """
-    for symbol in symbols or (m,):
-        if not isinstance(condition, Boolean) or not isinstance(symbol, sympy.Symbol):
-            raise BadParameter("eventually takes a condition from validity and a symbol, such as symbolic.m")
-        outcomes = {}
-        relations: set[Expr] = condition.atoms(sympy.Ge, sympy.Gt, sympy.Le, sympy.Lt)
-        for relation in relations:
-            gap, _ = _unrounded(relation.gts - relation.lts, symbol)
-            gap = gap.xreplace(dict.fromkeys(_shrinking(gap, symbol), sympy.S.Zero))
-            poly = gap.as_poly(symbol)
-            lead = gap if poly is None else poly.LC()
-            if gap.is_number:
-                outcomes[relation] = gap > 0 if relation.rel_op in "<>" else gap >= 0
-            elif poly is not None and poly.degree() > 0 and (lead.is_positive or lead.is_negative):
-                outcomes[relation] = lead > 0
-        condition = sympy.S(condition.xreplace(outcomes))
-    return condition
-
-
-def _by_branch(expression: Any, symbol: Any, order: int | None) -> Expr:
-    """The series, or with no order the limit, of each branch that holds for large values of the symbol."""
+def _expanded(expression: Any, symbol: Any, order: int | None) -> Expr:
     if not isinstance(expression, sympy.Expr) or not isinstance(symbol, sympy.Symbol):
         raise BadParameter("a limit or a series takes a SymPy expression and a symbol, such as symbolic.m")
     if expression.free_symbols.isdisjoint({symbol}) and symbol.name in map(str, expression.free_symbols):
         raise BadParameter(f"the expression has another symbol named {symbol}: pass that one")
-    folded: Expr = sympy.piecewise_fold(expression) if expression.has(sympy.Piecewise) else expression
-    if not folded.is_Piecewise:
-        return _of_branch(folded, symbol, order)
-    branches = [(value, eventually(condition, symbol)) for value, condition in folded.args]
-    branches = [
-        (_of_branch(value, symbol, order), holds) for value, holds in branches if holds is not sympy.false
-    ]
-    result = sympy.Piecewise(*branches) if branches else sympy.nan
-    if order is None and result.has(symbol) and len({value for value, _ in branches}) == 1:
-        return branches[0][0]  # the cases keep alternating, but they agree
-    if result is sympy.nan or (order is None and result.has(symbol)):
-        raise NotExact(f"the expression has no single limit as {symbol} grows")
-    return result
+    recipe = recipe_of(expression)
+    if not recipe.uses:
+        return by_branch(expression, symbol, order)
+    expansion = _Expansion(recipe, plain(expression), symbol, order)
+    return closed_form(expansion.formula, expansion.recipe)
 
 
-def _of_branch(expression: Expr, symbol: Expr, order: int | None) -> Expr:
-    if shrinking := _shrinking(expression, symbol):
-        raise NotExact(
-            f"{shrinking[0]} falls to 0 as {symbol} grows, where the closed form does not hold: write n as b*m"
-        )
-    for power in expression.atoms(sympy.Pow):
-        # SymPy would pick one case without saying so.
-        if power.base.has(symbol) and (others := power.exp.free_symbols - {symbol}):
-            raise NotExact(f"the expansion in {symbol} depends on {min(others, key=str)}: give it a number")
-    smooth, bounded = _unrounded(expression, symbol)
-    smooth = _without_vanishing(smooth, symbol)
-    signs = {p: sympy.Dummy() for p in smooth.atoms(sympy.Pow) if p.base == -1 and p.exp.has(symbol)}
-    bounded |= {dummy: sign.xreplace(bounded) for sign, dummy in signs.items()}
-    result = _expanded(smooth.xreplace(signs), symbol, order)
-    if result.has(sympy.nan, sympy.AccumBounds):
-        raise NotExact(f"no expansion in {symbol} was found")
-    if not result.has(*bounded):
-        return result
-    if order is None:
-        raise NotExact(f"the expression has no single limit as {symbol} grows")
-    # Unevaluated, since SymPy cannot compare a periodic coefficient with the order term.
-    parts: Any = sympy.Add.make_args(result)
-    return sympy.Add(*(part.xreplace(bounded) for part in parts), evaluate=False)
+class _Expansion(Source):
+    """The series of a closed form, or with no order its limit."""
 
+    def __init__(self, inner: Recipe, formula: Expr, symbol: Expr, order: int | None) -> None:
+        self._inner, self._symbol, self._order = inner, symbol, order
+        self.sizes = frozenset(inner.sizes - {symbol})
+        self.symbols = frozenset(inner.symbols - ({symbol} if order is None else set()))
+        self._reached: Expr | None = None  # the range of the pieces that took the formula's place
+        if not self._lasts(inner.surely_valid_for) and not self._lasts(inner.valid_for):
+            formula, self._reached = self._in_the_end()
+        self.formula = by_branch(formula, symbol, order)
 
-def _shrinking(expression: Expr, symbol: Expr) -> list[Expr]:
-    """The quotients, such as ⌊n/m⌋ in m, whose divisor outgrows their dividend."""
-    parts = {f: f.args[0].as_numer_denom() for f in expression.atoms(sympy.floor)}
-    return sorted((f for f, (top, low) in parts.items() if low.has(symbol) and not top.has(symbol)), key=str)
+    @property
+    def recipe(self) -> Recipe:
+        return Recipe.of(Use.of(self)) if self.sizes else Recipe(self.formula, {})
 
+    def _lasts(self, condition: Expr) -> bool:
+        return eventually(condition, self._symbol) is not sympy.false
 
-def _unrounded(expression: Expr, symbol: Expr) -> tuple[Expr, dict[Expr, Expr]]:
-    """Each growing ⌊top/bottom⌋ as (top − r)/bottom with a bounded r, and what each r means."""
-    quotients, remainders = {}, {}
-    for rounded in expression.atoms(sympy.floor):
-        top, bottom = rounded.args[0].as_numer_denom()
-        if top.has(symbol) and top.is_polynomial(symbol) and not bottom.has(symbol):
-            remainder = sympy.Dummy("r", integer=True, nonnegative=True)
-            quotients[rounded], remainders[remainder] = (top - remainder) / bottom, sympy.Mod(top, bottom)
-    if not quotients:
-        return expression, {}
-    smooth = expression.xreplace(quotients)
-    powers = {p: p.base ** p.exp.expand() for p in smooth.atoms(sympy.Pow) if p.exp.free_symbols}
-    return smooth.xreplace(powers), remainders
+    def _in_the_end(self) -> Piece:
+        """The formula for the sizes that are reached, when those leave the usual range."""
+        if not self._lasts(self._inner.defined_for):
+            raise NotExact(
+                f"{self._symbol} cannot grow alone, since the estimator needs {self._inner.defined_for}: "
+                "write n as b*m"
+            )
+        found = []
+        for piece in self._inner.pieces(self._lasts):
+            if not eventually(piece.condition, self._symbol).has(self._symbol):
+                return piece
+            found.append(piece)  # it holds now and then, as for one remainder
+        if not (found and self._inner.is_covered):
+            raise NotExact(f"no closed form was found for large {self._symbol}: give numbers for other sizes")
+        return Piece(piecewise(found), sympy.Or(*(piece.condition for piece in found)))
 
+    def _left_of(self, condition: Expr, join: Any = sympy.And) -> Expr:
+        """What a condition asks of the other sizes. Cases that alternate all have to hold, by default."""
 
-def _without_vanishing(expression: Expr, symbol: Expr) -> Expr:
-    """Powers such as φᵐ as 0. That is sound only once no power is left that grows."""
+        def without(part: Expr) -> Expr:
+            if not part.has(self._symbol):
+                return part
+            if not isinstance(part, sympy.And | sympy.Or):
+                return sympy.true
+            return (join if isinstance(part, sympy.Or) else sympy.And)(*map(without, part.args))
 
-    def powers_of(value: Expr) -> list[Expr]:
-        return [p for p in value.atoms(sympy.Pow) if p.exp.has(symbol) and p.base != -1]
+        return without(eventually(condition, self._symbol))
 
-    merged, bases = expression, {}
-    if not all(_vanishes(p, symbol) for p in powers_of(expression)):
-        # SymPy writes (1/2)ᵐ as 2⁻ᵐ, and (−2/3)²ᵐ as (2/3)²ᵐ. With one symbol for each, they can cancel.
-        split, small = {}, defaultdict(sympy.Dummy)
-        for p in expression.atoms(sympy.Pow):
-            if p.exp.free_symbols and p.base.is_number and (size := abs(p.base)) != 1:
-                decay = small[size] ** p.exp if size < 1 else small[1 / size] ** -p.exp
-                split[p] = sympy.sign(p.base) ** p.exp * decay
-        merged, bases = tidy(expression.xreplace(split)), {dummy: size for size, dummy in small.items()}
-    if not all(_vanishes(p, symbol) for p in powers_of(merged)):
-        return expression
-    return merged.xreplace(dict.fromkeys(powers_of(merged), sympy.S.Zero)).xreplace(bases)
+    @cached_property
+    def valid_for(self) -> Expr:  # pyright: ignore[reportIncompatibleMethodOverride]
+        return self._left_of(self._inner.valid_for if self._reached is None else self._reached)
 
+    @property
+    def surely_valid_for(self) -> Expr:
+        return self._left_of(self._inner.surely_valid_for) if self._reached is None else self.valid_for
 
-def _vanishes(power: Expr, symbol: Expr) -> bool:
-    exponent = power.exp.as_poly(symbol)
-    if exponent is None or exponent.degree() < 1 or power.base.has(symbol):
-        return False
-    large = power.base.is_number and abs(power.base) > 1
-    lead = -exponent.LC() if large else exponent.LC()
-    grows = lead > 0 if lead.is_number else lead.is_polynomial() and sympy.LC(lead, order="grlex") > 0
-    return bool(grows and (power.base.free_symbols or abs(power.base) != 1))
+    @property
+    def defined_for(self) -> Expr:
+        return self._left_of(self._inner.defined_for, sympy.Or)
 
+    _is_covered = False
 
-def _expanded(expression: Expr, symbol: Expr, order: int | None) -> Expr:
-    cotangents = [
-        c for c in expression.atoms(sympy.cot) if c.has(symbol) and not (c.args[0] * symbol).has(symbol)
-    ]
-    unknown = {c: sympy.Dummy() for c in cotangents}
-    for length in (4, 12, 36):
-        # Each cotangent's series ends in an unknown. While one shows in the result, more terms are needed.
-        x = {c: c.args[0] for c in cotangents}
-        cut = {
-            c: sum(c.taylor_term(t, x[c]) for t in range(2 * length)) + unknown[c] * x[c] ** (2 * length)
-            for c in x
-        }
-        rational = expression.xreplace(cut)
-        terms = in_ring(
-            lambda ring, rational=rational: _laurent(ring, rational, symbol, 1 if order is None else order)
-        )
-        if terms is None:
-            break
-        if not any(value.has(*unknown.values()) for value in terms.values()):
-            if order is not None:
-                return sympy.Add(*(c * symbol**-p for p, c in terms.items())) + sympy.O(
-                    symbol**-order, (symbol, sympy.oo)
-                )
-            top = min(terms, default=0)
-            return sympy.oo * sympy.sign(terms[top]) if top < 0 else terms.get(0, sympy.S.Zero)
-    try:
-        return (
-            expression.limit(symbol, sympy.oo)
-            if order is None
-            else expression.series(symbol, sympy.oo, order)
-        )
-    except (NotImplementedError, sympy.PoleError):
-        raise NotExact(f"no expansion in {symbol} was found: give numbers for the other symbols") from None
+    @property
+    def is_covered(self) -> bool:
+        return self._is_covered or self.valid_for == self.defined_for
 
+    def pieces(self) -> Iterator[Piece]:
+        yield Piece(self.formula, self.valid_for)
+        if self.valid_for == self.defined_for:
+            return
+        missed = 0
+        for value, condition in self._inner.pieces(self._lasts):
+            holds = eventually(condition, self._symbol)
+            if holds == self.valid_for:
+                continue
+            missed += 1
+            if not holds.has(self._symbol):  # one of several alternating cases does not settle a limit
+                with suppress(NotExact):
+                    yield Piece(by_branch(value, self._symbol, self._order), holds)
+                    missed -= 1
+        self._is_covered = not missed and self._inner.is_covered
 
-def _laurent(ring: Ring, expression: Expr, symbol: Expr, order: int) -> dict[int, Expr] | None:
-    """The coefficients of symbol⁻ᵖ for p < order that are not 0, or None if it is no rational function."""
-    ring.rank(expression.free_symbols | {symbol})
-    value = ring.ratio(expression)
-    if any(atom != symbol and atom.has(symbol) for atom in ring.atoms):
-        return None
-    top, bottom = (by_powers(poly, ring.generator(symbol))[::-1] for poly in (value.top, value.bottom))
-    first, found = len(bottom) - len(top), []
-    for at in range(order - first):  # long division
-        known = sum(found[at - back] * bottom[back] for back in range(1, min(at + 1, len(bottom))))
-        rest = Ratio(top[at] if at < len(top) else ring.zero, ring.one) - known
-        found.append((rest / Ratio(bottom[0], ring.one)).reduced())
-    return {first + at: display(ring, c) for at, c in enumerate(found) if not c.top.is_zero()}
+    def at(self, sizes: Mapping[Expr, Expr]) -> Recipe:
+        # The new sizes may speak of the symbol that has grown, which is then another one.
+        other = sympy.Dummy(**self._symbol.assumptions0)
+        sizes = {size: put(value, {self._symbol: other}) for size, value in sizes.items()}
+        inner, _ = self._inner.moved(lambda part: put(part, sizes)).settled(self._inner)
+        found = _Expansion(inner, inner.formula, self._symbol, self._order).recipe
+        return found.moved(lambda part: put(part, {other: self._symbol}))

@@ -1,22 +1,28 @@
 """Exact moments of estimators.
 
-Sizes and parameters may be numbers or symbols. With symbols the result is a closed form, and `validity` says
-where it holds. A number is exact where that is affordable, and otherwise a Float of `digits` correct digits.
+Sizes and parameters may be numbers or symbols. With symbolic sizes the result is a closed form that knows its
+range: `.valid_for` gives it, and `.subs` derives the value anew outside it. `piecewise=True` asks for a plain
+Piecewise instead, which is right or nan at every size, whatever is done to it.
+
+A number is exact where that is affordable, and otherwise a Float of `digits` correct digits.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import wraps
 from typing import Any, ParamSpec
 
 import sympy
 
 from ..core import IID, BadParameter, Estimator, NotExact, Process, TooLarge
-from ..core.parameters import size
+from ..core.budget import limited, within
+from ..core.parameters import flag, size
 from . import matrices
 from .arguments import digits_of, require_estimator, whole
-from .closed_forms import proved_range, solve
+from .closed_forms import Solution, has_sizes
 from .derivation import SAMPLE_MEAN, Moment, Problem
 from .processes import model_of, tavc
+from .requests import Request
 from .terms import Expr
 
 NORMAL = IID()
@@ -25,6 +31,7 @@ _MAX_SUMMED_CUMULANT = 4
 _MAX_SUMMED_LAGS = 20  # with more, a small matrix is quicker
 _MAX_SYMBOLIC_ORDER = 20
 _MAX_DOUBLE_ORDER = 2000
+_SECONDS_BEFORE_DOUBLES = 20
 
 Arguments = ParamSpec("Arguments")
 _POSERS: dict[Callable[..., Any], Callable[..., Problem]] = {}
@@ -34,34 +41,57 @@ def solved(pose: Callable[Arguments, Expr]) -> Callable[Arguments, Expr]:
     """Turn a function that poses a Problem into one that answers it. `validity` reuses the first."""
 
     @wraps(pose)
+    @limited
     def answer(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Expr:
-        try:
-            return _answer(pose(*arguments, **keywords))
-        except ZeroDivisionError:
-            raise NotExact(f"the result of {pose.__name__} is undefined: it divides by 0") from None
+        by_cases = flag("piecewise", keywords.pop("piecewise", False))
+        found = _Asked(answer, arguments, keywords).answer()
+        if not isinstance(found, Request):
+            return found
+        return found.piecewise() if by_cases else found.closed_form()
 
     _POSERS[answer] = pose
     return answer
+
+
+@dataclass(frozen=True)
+class _Asked:
+    """A call of a public function. Unlike its Problem, it can be pickled, and be given other sizes."""
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    keywords: dict[str, Any]
+
+    def answer(self) -> Expr | Request:
+        try:
+            found = _answer(_POSERS[self.function](*self.arguments, **self.keywords))
+            if not isinstance(found, Solution):
+                return found
+            return Request(self, found) if found.case.samples else found.value
+        except ZeroDivisionError:
+            raise NotExact(f"the result of {self.function.__name__} is undefined: it divides by 0") from None
 
 
 def _has_function(problem: Problem) -> bool:
     return not all(isinstance(estimator, Estimator) for estimator in problem.estimators)
 
 
-def _answer(problem: Problem) -> Expr:
+def _answer(problem: Problem) -> Expr | Solution:
     order, n = problem.order, problem.n
     small = n.is_Integer and n <= (_MAX_SYMBOLIC_ORDER if problem.symbols() else matrices.MAX_ORDER)
     many_lags = order == 2 and len(problem.model.lags) > _MAX_SUMMED_LAGS and not problem.symbols()
     if _has_function(problem) or (small and (order > 2 or many_lags)):
         return matrices.from_matrices(problem)
+    has_doubles = order > 2 and not problem.symbols() and n <= _MAX_DOUBLE_ORDER
     try:
         if order > _MAX_SUMMED_CUMULANT:
             raise TooLarge(
                 f"past order {_MAX_SUMMED_CUMULANT}, a cumulant needs numbers and n ≤ {_MAX_DOUBLE_ORDER}"
             )
-        return solve(problem)
+        return (
+            within(_SECONDS_BEFORE_DOUBLES, lambda: Solution(problem)) if has_doubles else Solution(problem)
+        )
     except TooLarge:
-        if order <= 2 or problem.symbols() or n > _MAX_DOUBLE_ORDER:
+        if not has_doubles:
             raise
     asked = None if problem.digits == digits_of(None) else problem.digits
     return matrices.cumulant_in_doubles(problem.estimators[0], int(n), order, problem.model, asked)
@@ -103,7 +133,9 @@ def pose(
 
 
 @solved
-def mean(estimator: Any, n: Any, process: Process = NORMAL, *, digits: int | None = None) -> Expr:
+def mean(
+    estimator: Any, n: Any, process: Process = NORMAL, *, digits: int | None = None, piecewise: bool = False
+) -> Expr:
     """The expected value of the estimator on n observations.
 
     >>> from tavc.core import AR1, Area, NBM
@@ -117,7 +149,9 @@ def mean(estimator: Any, n: Any, process: Process = NORMAL, *, digits: int | Non
 
 
 @solved
-def variance(estimator: Any, n: Any, process: Process = NORMAL, *, digits: int | None = None) -> Expr:
+def variance(
+    estimator: Any, n: Any, process: Process = NORMAL, *, digits: int | None = None, piecewise: bool = False
+) -> Expr:
     """The variance of the estimator on n observations.
 
     >>> from tavc.core import NBM
@@ -130,7 +164,13 @@ def variance(estimator: Any, n: Any, process: Process = NORMAL, *, digits: int |
 
 @solved
 def covariance(
-    first: Any, second: Any, n: Any, process: Process = NORMAL, *, digits: int | None = None
+    first: Any,
+    second: Any,
+    n: Any,
+    process: Process = NORMAL,
+    *,
+    digits: int | None = None,
+    piecewise: bool = False,
 ) -> Expr:
     """The covariance of two estimators on the same n observations."""
     return pose((first, second), n, process, digits, [(0, 1)])
@@ -138,7 +178,13 @@ def covariance(
 
 @solved
 def cumulant(
-    estimator: Any, n: Any, order: int, process: Process = NORMAL, *, digits: int | None = None
+    estimator: Any,
+    n: Any,
+    order: int,
+    process: Process = NORMAL,
+    *,
+    digits: int | None = None,
+    piecewise: bool = False,
 ) -> Expr:
     """The mean, the variance, or for normal data a higher cumulant.
 
@@ -162,7 +208,13 @@ def _error(target: str, process: Process) -> tuple[list[Moment], Callable[..., A
 
 @solved
 def bias(
-    estimator: Any, n: Any, process: Process = NORMAL, *, target: str = "tavc", digits: int | None = None
+    estimator: Any,
+    n: Any,
+    process: Process = NORMAL,
+    *,
+    target: str = "tavc",
+    digits: int | None = None,
+    piecewise: bool = False,
 ) -> Expr:
     """The mean minus σ², or with `target="variance_of_mean"` minus n·Var(Ȳ)."""
     return pose((estimator,), n, process, digits, *_error(target, process))
@@ -170,7 +222,13 @@ def bias(
 
 @solved
 def mse(
-    estimator: Any, n: Any, process: Process = NORMAL, *, target: str = "tavc", digits: int | None = None
+    estimator: Any,
+    n: Any,
+    process: Process = NORMAL,
+    *,
+    target: str = "tavc",
+    digits: int | None = None,
+    piecewise: bool = False,
 ) -> Expr:
     """The mean squared error: the variance plus the square of `bias`."""
     moments, error = _error(target, process)
@@ -184,7 +242,7 @@ def mse(
 
 @solved
 def degrees_of_freedom(
-    estimator: Any, n: Any, process: Process = NORMAL, *, digits: int | None = None
+    estimator: Any, n: Any, process: Process = NORMAL, *, digits: int | None = None, piecewise: bool = False
 ) -> Expr:
     """2·mean²/variance: the degrees of freedom of the scaled χ² with the same two moments.
 
@@ -196,7 +254,7 @@ def degrees_of_freedom(
 
 
 @solved
-def variance_of_mean(process: Process, n: Any, *, digits: int | None = None) -> Expr:
+def variance_of_mean(process: Process, n: Any, *, digits: int | None = None, piecewise: bool = False) -> Expr:
     """n·Var(Ȳ), which tends to σ².
 
     >>> from tavc.core import MA1
@@ -207,11 +265,12 @@ def variance_of_mean(process: Process, n: Any, *, digits: int | None = None) -> 
     return pose((), size("n", n), process, digits, [(SAMPLE_MEAN,)])
 
 
+@limited
 def validity(moment: Callable[..., Any], *arguments: Any, **keywords: Any) -> Expr:
     """The condition on the sizes under which `moment(*arguments, **keywords)` is proved.
 
-    Every symbol in a size stands for a whole number of at least 1. Outside the range, ask again with the
-    sizes that you mean, such as n = m.
+    Every symbol in a size stands for a whole number of at least 1. This is the result's `.valid_for`, also
+    where the result is a plain constant, which has none.
 
     >>> from tavc.core import Area
     >>> from tavc.symbolic import b, m
@@ -223,4 +282,4 @@ def validity(moment: Callable[..., Any], *arguments: Any, **keywords: Any) -> Ex
             f"validity takes one of {', '.join(f.__name__ for f in _POSERS)}, then its arguments"
         )
     problem = _POSERS[moment](*arguments, **keywords)
-    return sympy.true if _has_function(problem) else proved_range(problem)
+    return sympy.true if _has_function(problem) or not has_sizes(problem) else Solution(problem).valid_for

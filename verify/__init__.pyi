@@ -12,6 +12,6 @@ from .counting import cost as cost
 from .efficiency import budget_factor as budget_factor
 from .efficiency import efficiency as efficiency
 from .efficiency import mse_efficiency as mse_efficiency
-from .equality import formula as formula
 from .experiments import experiment as experiment
+from .formulas import formula as formula
 from .stream_checks import streams as streams

@@ -133,7 +133,7 @@ def test_ranges():
 def test_outside_the_usual_range_the_value_is_derived_anew():
     assert symbolic.variance(Area(m), m) == sympy.expand(2 * (1 - 1 / m**2) ** 2)
     assert symbolic.variance(OBM(m), m + 1).subs(m, 7) == symbolic.variance(OBM(7), 8)
-    assert symbolic.variance(OBM(m), 20).subs(m, 15) is sympy.nan
+    assert symbolic.variance(OBM(m), 20).subs(m, 15) == symbolic.variance(OBM(15), 20)
     assert symbolic.variance(NBM(m), n) == 2 / (sympy.floor(n / m) - 1)
 
 
@@ -195,8 +195,9 @@ def test_coefficients(estimator, length, reference):
         assert reference.agrees(entry, q[row, column])
 
 
-def test_coefficients_whose_branches_need_a_long_run_say_so():
-    assert symbolic.coefficient(Periodogram(m), b * m).subs({b: 2, m: 3, i: 1, j: 1}) is sympy.nan
+def test_coefficients_whose_branches_need_a_long_run_are_derived_anew():
+    entry = symbolic.coefficient(Periodogram(m), b * m).subs({b: 2, m: 3, i: 1, j: 1})
+    assert entry == symbolic.quadratic_form(Periodogram(3), 6)[0, 0]
 
 
 def test_one_batch():
@@ -236,7 +237,9 @@ def test_limits_that_do_not_exist_are_refused():
     with pytest.raises(NotExact, match="depends on w"):
         symbolic.limit(symbolic.variance(PartialBatch(m, w), b * m + p), m)
     with pytest.raises(NotExact, match="falls to 0"):
-        symbolic.limit(symbolic.variance(NBM(m), n), m)
+        symbolic.limit(2 / (sympy.floor(n / m) - 1), m)
+    with pytest.raises(NotExact, match="cannot grow alone"):
+        symbolic.limit(symbolic.variance(OBM(m), n), m)
     with pytest.raises(NotExact, match="no single limit"):
         symbolic.limit(n - 3 * sympy.floor(n / 3), n)
 
