@@ -2,6 +2,7 @@
 
 import sympy
 
+from .division import factors
 from .ring import Poly, Ratio, Ring, by_powers, in_ring, rational
 from .terms import ONE, Expr
 
@@ -84,9 +85,9 @@ def _factors(ring: Ring, poly: Poly) -> list[Expr]:
     if large or len(ring.atoms_of(poly)) > 8:
         monomial = poly.term_content()
         return [ring.expression(monomial), ring.expression(poly / monomial)]
-    constant, factors = poly.factor()
+    constant, parts = factors(poly)
     found = []
-    for factor, power in factors:
+    for factor, power in parts:
         expression = ring.expression(factor)
         if expression.as_coeff_Add()[0] < 0 and {s.name for s in expression.free_symbols} & _BELOW_ONE:
             expression, constant = -expression, constant * (-1) ** power

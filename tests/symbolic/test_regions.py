@@ -102,9 +102,9 @@ def test_every_function_knows_its_range(ask):
     assert outside
 
 
-def test_the_entries_of_a_form_on_a_short_run():
-    value, cases = (symbolic.coefficient(core.Periodogram(m), n, piecewise=flag) for flag in (False, True))
-    form, sizes = symbolic.quadratic_form(core.Periodogram(3), 4), {m: 3, n: 4}
+def test_the_entries_of_a_form_outside_the_range():
+    value, cases = (symbolic.coefficient(core.NBM(m), b * m + p, piecewise=flag) for flag in (False, True))
+    form, sizes = symbolic.quadratic_form(core.NBM(2), 5), {b: 1, m: 2, p: 3}
     assert not value.valid_for.subs(sizes)
     for found in (value.subs(sizes), cases.subs(sizes)):
-        assert sympy.Matrix(4, 4, lambda r, c, found=found: found.subs({i: r + 1, j: c + 1})) == form
+        assert sympy.Matrix(5, 5, lambda r, c, found=found: found.subs({i: r + 1, j: c + 1})) == form
