@@ -1,1 +1,4 @@
-"""How Auto turns the levels that its kernel keeps into an estimate and warnings."""
+"""Auto, the default estimator: its pass over the data at every scale, its rule and its warnings.
+
+Read `multiscale.py` first, and then `rule.py`.
+"""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core import BadData, BadParameter, NotEnoughData
-from ..transient import warmup as find_warmup
+from ..runs.warmup import warmup as find_warmup
 from .chunks import file_name, load_index, read_chunks
 from .common.request import Chunk, Remarks, Request, left_out, listed, shown, warmup_count
 from .grouping import pieces

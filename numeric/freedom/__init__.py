@@ -1,4 +1,7 @@
-"""The degrees of freedom of every quadratic estimator, from its definition and with no n×n matrix."""
+"""The degrees of freedom of every quadratic estimator, from its definition and with no n×n matrix.
+
+Read `degrees.py` first.
+"""
 
 from .degrees import degrees_of_freedom
 

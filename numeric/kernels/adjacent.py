@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from ...core import NBM, NotEnoughData, PartialBatch, SampleVariance
 from ...core.parameters import Real, spell
 from ..arithmetic import Arithmetic, Array, Number
+from ..compiling.compiler import helper
 from .cells import OpenCell, gather, is_open, open_cell, swallows
-from .compiler import helper
 from .kernel import Block, Kernel, Reading
 from .parabola import Parabola, lowest_point, squares_about, tally
 

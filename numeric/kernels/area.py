@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from ...core import Area
 from ..arithmetic import Arithmetic, Array
+from ..compiling.compiler import helper
+from ..compiling.vectors import centred_dot, dot, mean, middle_level
 from ..shapes import Piece, Shape, Wave, running_sum, weight_shape
 from .batchwise import Batchwise
-from .compiler import helper
 from .filters import Filter, make_filter, slide
 from .kernel import Block
 from .segments import Segment, feed
-from .vectors import centred_dot, dot, mean, middle_level
 
 
 def _observation_weights(f: Shape, arithmetic: Arithmetic) -> Shape:

@@ -1,10 +1,10 @@
 """Adding up observations into cells: the sums of adjacent stretches of equal size."""
 
 from ..arithmetic import Arithmetic, Array, Number
-from .compiler import helper
-from .fields import Fields
+from ..compiling.compiler import helper
+from ..compiling.fields import Fields
+from ..compiling.vectors import total
 from .kernel import Block
-from .vectors import total
 
 _SHORTEST_VECTOR = 16
 

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 from ...core import CompactDPBM
 from ..arithmetic import Arithmetic, Array, Number
+from ..compiling.compiler import helper
+from ..compiling.fields import Fields
+from ..compiling.vectors import total
 from ..shapes import dynamic_batch_size
 from .adjacent import Scratch
 from .cells import OpenCell, gather, open_cell, swallows
-from .compiler import helper
 from .dynamic import collapse, squares_of
-from .fields import Fields
 from .kernel import Block, Kernel, Reading
 from .overlapping import batch_means_value
 from .parabola import Parabola, merge, squares_about
-from .vectors import total
 
 
 class Sums(Fields):

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from ...core import CvM, Polynomial
 from ..arithmetic import Arithmetic, Array, Number
+from ..compiling.compiler import helper, minus, reduction
 from ..shapes import INDEX, Piece, Shape, running_sum, weight_shape
 from .batchwise import Batchwise
-from .compiler import helper, minus, reduction
 from .filters import Filter, make_filter, slide
 from .increments import Increments, make_increments, running_sums, squared_increments
 from .kernel import Block

@@ -10,11 +10,11 @@ import numpy as np
 
 from ...core import DBM, DOBM, DPBM
 from ..arithmetic import Arithmetic, Array, Number
+from ..compiling.compiler import helper
+from ..compiling.fields import Fields
 from ..shapes import dynamic_batch_size
 from .adjacent import Nothing, adjacent_reading, exponent
 from .cells import OpenCell, gather, open_cell, swallows
-from .compiler import helper
-from .fields import Fields
 from .kernel import Block, Kernel, Reading
 from .overlapping import batch_means_value
 from .parabola import Parabola

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arithmetic import Arithmetic, Array, Number
+from ..compiling.compiler import helper, minus, reduction
+from ..compiling.pairs import Pair
+from ..compiling.vectors import fill
 from ..shapes import INDEX, Piece, Shape, polynomial
-from .compiler import helper, minus, reduction
-from .pairs import Pair
-from .vectors import fill
 
 _ERROR_GROWTH = 1e3
 

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from ..arithmetic import Arithmetic, Array, Number
+from ..compiling.compiler import helper, reduction
+from ..compiling.vectors import accumulate, dot, middle_level, total
 from ..shapes import Shape
-from .compiler import helper, reduction
 from .filters import Filter, make_filter, slide
-from .vectors import accumulate, dot, middle_level, total
 
 
 class Increments(NamedTuple):

@@ -1,20 +1,18 @@
-"""What every kernel shares: the pass over blocks, the run's mean and variance, and the registry."""
+"""What every kernel shares: the pass over blocks, and the run's mean and variance."""
 
 import copy
-import importlib
-import pkgutil
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from ...core import BadParameter, Estimator
+from ...core import Estimator
 from ..arithmetic import Arithmetic, Array, Number
-from ..interrupts import at_once, sheltered
-from .compiler import Compiled, compiled, helper, minus, reduction
-from .fields import Fields, duplicate
-from .pairs import prefetch
+from ..compiling.compiler import Compiled, compiled, helper, minus, reduction
+from ..compiling.fields import Fields, duplicate
+from ..compiling.pairs import prefetch
+from ..interrupts import at_once
 from .parabola import Parabola, lowest_point, merge, squares_about
 
 
@@ -138,21 +136,6 @@ class Kernel:
             # A signal's handler may read the stream while plain code is using the scratch space.
             twin.plan, twin._inbox = duplicate(self.plan), duplicate(self._inbox)
         return twin
-
-
-def kernel_for(estimator: Estimator, arithmetic: Arithmetic) -> Kernel:
-    _import_kernels()
-    if type(estimator) not in Kernel.serves:
-        raise BadParameter(f"there is no stream for {estimator!r}")
-    return Kernel.serves[type(estimator)](estimator, arithmetic)
-
-
-@cache
-def _import_kernels() -> None:
-    package = importlib.import_module(str(__package__))
-    for module in pkgutil.iter_modules(package.__path__):
-        if not module.name.startswith("_"):
-            sheltered(importlib.import_module, f".{module.name}", __package__)
 
 
 def _read_only(array: Array) -> Array:

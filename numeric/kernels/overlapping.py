@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 from ...core import OBM, BatchMeans
 from ..arithmetic import Arithmetic, Array, Number
+from ..compiling.compiler import helper
+from ..compiling.vectors import run_on, total
 from .cells import OpenCell, gather, is_open, open_cell
-from .compiler import helper
 from .kernel import Block, Kernel, Reading
 from .parabola import Parabola, squares_about, tally
 from .segments import Progress, Segmented, feed, require_window, sliding_segment
-from .vectors import run_on, total
 
 
 class State(NamedTuple):

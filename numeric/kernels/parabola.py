@@ -5,9 +5,9 @@
 """
 
 from ..arithmetic import Array, Number
-from .compiler import helper
-from .fields import Fields
-from .vectors import deviations
+from ..compiling.compiler import helper
+from ..compiling.fields import Fields
+from ..compiling.vectors import deviations
 
 
 class Parabola(Fields):

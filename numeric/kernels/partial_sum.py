@@ -7,8 +7,9 @@ import numpy as np
 
 from ...core import PartialSum
 from ..arithmetic import Arithmetic, Array, Number
+from ..compiling.compiler import helper
+from ..compiling.vectors import total
 from ..shapes import INDEX, Piece, Shape, Wave, polynomial, window_shape
-from .compiler import helper
 from .increments import (
     Increments,
     all_windows,
@@ -20,7 +21,6 @@ from .increments import (
 from .kernel import Block, Reading
 from .parabola import height, merge
 from .segments import Segment, Segmented, feed, require_window, sliding_segment
-from .vectors import total
 
 
 def _second_differences(window: Shape, arithmetic: Arithmetic) -> Shape:

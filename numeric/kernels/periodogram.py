@@ -7,14 +7,14 @@ import numpy as np
 
 from ...core import Periodogram
 from ..arithmetic import Arithmetic, Array, Number
+from ..compiling.compiler import helper
+from ..compiling.vectors import copy
 from ..interrupts import imported
 from ..shapes import window_shape
 from .adjacent import Nothing
-from .compiler import helper
 from .dynamic import Used
 from .kernel import Block, Kernel, Reading
 from .segments import require_window
-from .vectors import copy
 
 
 class State(NamedTuple):

@@ -7,11 +7,11 @@ import numpy as np
 from ...core import NotEnoughData, Regenerative
 from ...core.parameters import spell
 from ..arithmetic import Arithmetic, Array, Number, exact
-from .compiler import helper, minus, reduction
-from .fields import Fields
+from ..compiling.compiler import helper, minus, reduction
+from ..compiling.fields import Fields
+from ..compiling.vectors import accumulate
 from .kernel import Block, Kernel, Reading
 from .parabola import Parabola, lowest_point, merge, squares_about
-from .vectors import accumulate
 
 
 class Cycles(Fields):

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 from ...core import Estimator, TooLarge
 from ..arithmetic import Arithmetic, Array
-from .compiler import helper
-from .fields import Fields
+from ..compiling.compiler import helper
+from ..compiling.fields import Fields
+from ..compiling.vectors import copy
 from .kernel import Kernel
 from .parabola import Parabola
-from .vectors import copy
 
 MAX_WINDOW = 10**7
 WINDOWS_A_SEGMENT = 4

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 from ...core import Spectral
 from ..arithmetic import Arithmetic, Array, Number
+from ..compiling.compiler import helper, minus, reduction
+from ..compiling.vectors import centred_dot, fill, middle_level, total
 from ..shapes import window_shape
-from .compiler import helper, minus, reduction
 from .filters import Filter, make_filter, slide
 from .increments import running_weights
 from .kernel import Block, Reading
 from .parabola import height, merge
 from .segments import Segment, Segmented, feed, require_window, sliding_segment
-from .vectors import centred_dot, fill, middle_level, total
 
 
 class Plan(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core import F0, BadParameter, Polynomial
 from ...core.parameters import flag
-from ..kernels.compiler import compiled
+from ..compiling.compiler import compiled
 from .number_types import Number, NumberType
 from .reading import is_compilable, procedure, read, whole
 

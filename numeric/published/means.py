@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.compiler import Compiled, compiled
+from ..compiling.compiler import Compiled, compiled
 from .number_types import Number, NumberType
 from .reading import is_compilable, procedure, read
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from ... import numeric
 from ...core import Auto, BatchMeans
-from ...numeric.auto.inspection import level_estimates
+from ...numeric.streaming.inspection import level_estimates
 from .auto_rule import LAGS
 from .comparison import DOUBLE_TOLERANCE, Mismatch, during, same
 from .exact_forms import exact_form, value_of

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.compiler import helper
+from ...compiling.compiler import helper
 
 _ZERO, _PLUS, _MINUS, _E, _D = b"0+-ed"
 _LOWER_CASE = 32

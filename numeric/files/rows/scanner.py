@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.compiler import compiled, helper
+from ...compiling.compiler import compiled, helper
 from .nearest_double import byte, read_double, unsigned
 
 SPACE, NEWLINE, _TAB, _QUOTE = b' \n\t"'

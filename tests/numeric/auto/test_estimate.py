@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 from tavc import numeric
 from tavc.core import AR1, IID, MA1, MM1, BatchMeans, NotEnoughData
-from tavc.numeric.auto.inspection import level_estimates
 from tavc.numeric.auto.models import fit_models
+from tavc.numeric.streaming.inspection import level_estimates
 
 NOISE = numeric.simulate(IID(), 3001, seed=1)
 TIME = np.arange(len(NOISE))

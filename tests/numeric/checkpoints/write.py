@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from tavc import core, numeric
-from tavc.numeric.checkpoint import VERSION
+from tavc.numeric.streaming.checkpoint import VERSION
 
 # Spelled out, so that the files do not depend on a random generator's version.
 DATA = np.array([(i * i * 7919 + i * 104729) % 1009 / 7 for i in range(3000)])

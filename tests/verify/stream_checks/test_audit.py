@@ -27,9 +27,10 @@ from tavc.core import (
     TooLarge,
     examples,
 )
-from tavc.numeric import Result, ledger, shapes, streams
-from tavc.numeric.auto import diagnosis, rule
-from tavc.numeric.kernels import filters, multiscale, regenerative, segments, spectral
+from tavc.numeric import Result, shapes
+from tavc.numeric.auto import diagnosis, multiscale, rule
+from tavc.numeric.kernels import filters, regenerative, segments, spectral
+from tavc.numeric.streaming import ledger, streams
 from tavc.verify.stream_checks import audit, references
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tavc.numeric.kernels import multiscale
+from tavc.numeric.auto import multiscale
 from tavc.verify.stream_checks.levels import check_levels
 
 

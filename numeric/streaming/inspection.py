@@ -2,8 +2,8 @@
 
 from ...core import BatchMeans
 from ..arithmetic import Number
-from ..kernels.multiscale import MultiscaleKernel
-from ..streams import Stream
+from ..auto.multiscale import MultiscaleKernel
+from .streams import Stream
 
 
 def level_estimates(running: Stream) -> dict[BatchMeans, Number]:

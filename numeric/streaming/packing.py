@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core import parse
-from .arithmetic import DOUBLE, FRACTION, Arithmetic, Array, Number
-from .kernels.fields import duplicate, values_of
-from .kernels.kernel import Kernel
+from ...core import parse
+from ..arithmetic import DOUBLE, FRACTION, Arithmetic, Array, Number
+from ..compiling.fields import duplicate, values_of
+from ..kernels.kernel import Kernel
 from .ledger import Ledger
 
 MAX_PRECISION = 10**6

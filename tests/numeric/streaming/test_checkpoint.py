@@ -11,9 +11,9 @@ import pytest
 
 from tavc import core, numeric
 from tavc.core import BadData
-from tavc.numeric.checkpoint import VERSION
+from tavc.numeric.streaming.checkpoint import VERSION
 
-FIXTURES = Path(__file__).with_name("checkpoints")
+FIXTURES = Path(__file__).parents[1] / "checkpoints"
 WRITER = runpy.run_path(FIXTURES / "write.py")
 DATA, SAVED = WRITER["DATA"], WRITER["SAVED"]
 

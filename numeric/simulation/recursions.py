@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .compiler import compiled
+from ..compiling.compiler import compiled
 
 NEGLIGIBLE = 1e-100
 

@@ -4,13 +4,13 @@ import os
 from math import isfinite
 from typing import Any
 
-from ..core import Auto, Estimator
+from ...core import Auto, Estimator
+from ..arithmetic import Arithmetic, arithmetic_of, quietly
+from ..result import Result
 from . import checkpoint
-from .arithmetic import Arithmetic, arithmetic_of, quietly
 from .ledger import Ledger
 from .packing import pack, unpack
 from .readout import read_out
-from .result import Result
 
 
 class Stream:

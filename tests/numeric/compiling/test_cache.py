@@ -15,8 +15,8 @@ from numba.core import event
 
 from tavc import numeric
 from tavc.core import NBM
+from tavc.numeric.compiling.compiler import compiled
 from tavc.numeric.kernels import kernel
-from tavc.numeric.kernels.compiler import compiled
 
 
 def square(x):

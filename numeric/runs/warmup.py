@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..core import BadData, NotEnoughData
-from .arithmetic import Array
+from ...core import BadData, NotEnoughData
+from ..arithmetic import Array
 from .supply import Supply
 
 _BATCH = 5

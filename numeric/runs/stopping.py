@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core import BadParameter, Estimator, NotEnoughData
-from .auto.diagnosis import TOO_SHORT
-from .observations import PIECE
-from .result import Result
-from .streams import Stream, stream
+from ...core import BadParameter, Estimator, NotEnoughData
+from ..auto.diagnosis import TOO_SHORT
+from ..result import Result
+from ..streaming.observations import PIECE
+from ..streaming.streams import Stream, stream
 from .supply import Supply
 
 # Every look is a chance to stop on an estimate that is low by luck, so looks are spaced by this factor.

@@ -12,10 +12,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..core import AR1, EAR1, IID, MA1, MM1, BadParameter, Process, Stationary, TooLarge
-from ..core.parameters import Real
-from ..core.parameters import size as whole_number
-from .kernels.recursions import banded_cholesky, first_order
+from ...core import AR1, EAR1, IID, MA1, MM1, BadParameter, Process, Stationary, TooLarge
+from ...core.parameters import Real
+from ...core.parameters import size as whole_number
+from .recursions import banded_cholesky, first_order
 
 MAX_LENGTH = 2**31
 MAX_PARAMETER = 10**150

@@ -19,9 +19,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..core import BadData, BadNotation, BadParameter, parse
-from .arithmetic import Arithmetic, exact
-from .interrupts import sheltered
+from ...core import BadData, BadNotation, BadParameter, parse
+from ..arithmetic import Arithmetic, exact
+from ..interrupts import sheltered
 from .ledger import Ledger
 from .packing import arithmetic_named, pack, unpack
 

@@ -7,7 +7,7 @@ import pytest
 
 from tavc import numeric
 from tavc.core import AR1, BadData, NotEnoughData
-from tavc.numeric.transient import TransientWarning
+from tavc.numeric.runs.warmup import TransientWarning
 
 
 def settling(n, seed):

@@ -7,7 +7,7 @@ from scipy import linalg, stats
 
 from tavc import core, numeric, symbolic
 from tavc.core import AR1, EAR1, IID, MA1, MM1, NBM, Stationary
-from tavc.numeric.kernels.recursions import banded_cholesky
+from tavc.numeric.simulation.recursions import banded_cholesky
 
 # The densities of the last three touch zero: at frequency 0, at π, and to the eighth order.
 PROCESSES = [

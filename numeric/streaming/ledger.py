@@ -17,11 +17,12 @@ from typing import Any
 
 import numpy as np
 
-from ..core import BadData, BadParameter, Combination, Estimator
-from .arithmetic import DOUBLE, Arithmetic, Array
-from .interrupts import at_once
-from .kernels.kernel import Kernel, kernel_for
+from ...core import BadData, BadParameter, Combination, Estimator
+from ..arithmetic import DOUBLE, Arithmetic, Array
+from ..interrupts import at_once
+from ..kernels.kernel import Kernel
 from .observations import PIECE, as_flags, as_number, pieces, require_finite
+from .registry import kernel_for
 
 _NO_FLAGS = np.zeros(0, dtype=bool)
 # Plain kernels are copied for every step, so they take two blocks at a time, and large ones more.

@@ -12,11 +12,11 @@ import numpy as np
 
 from ...core import Auto
 from ..arithmetic import Arithmetic, Array, Number
-from ..auto.levels import LAGS, Level
-from ..auto.reading import read_levels
-from .compiler import helper, minus, reduction
-from .kernel import Block, Kernel, Reading, Start
-from .vectors import copy, fill
+from ..compiling.compiler import helper, minus, reduction
+from ..compiling.vectors import copy, fill
+from ..kernels.kernel import Block, Kernel, Reading, Start
+from .estimate import read_levels
+from .levels import LAGS, Level
 
 _LEVELS = 50
 # A level takes its cells a segment at a time. Long segments are faster, and only the low levels are busy.

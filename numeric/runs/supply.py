@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core import BadData
-from .arithmetic import DOUBLE, Array
-from .observations import pieces, require_finite
+from ...core import BadData
+from ..arithmetic import DOUBLE, Array
+from ..streaming.observations import pieces, require_finite
 
 
 class Supply:

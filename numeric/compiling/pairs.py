@@ -1,4 +1,4 @@
-"""The plain forms of what `_llvm` turns into single instructions for doubles: `Pair` and `prefetch`."""
+"""The plain forms of what `intrinsics` turns into single instructions for doubles: `Pair` and `prefetch`."""
 
 from ..arithmetic import Array, Number
 

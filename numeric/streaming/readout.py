@@ -2,10 +2,10 @@
 
 import math
 
-from ..core import BARTLETT, PARZEN, BadData, CvM, Estimator, PartialSum, Periodogram, Polynomial, Spectral
-from .arithmetic import Number
-from .kernels.kernel import Kernel
-from .result import Result
+from ...core import BARTLETT, PARZEN, BadData, CvM, Estimator, PartialSum, Periodogram, Polynomial, Spectral
+from ..arithmetic import Number
+from ..kernels.kernel import Kernel
+from ..result import Result
 
 CONSTANT = "The data are constant, so the error bar is 0: check that this is the right column, and that the run moves."
 ZERO = "The estimate is exactly 0 although the data vary: try another estimator or batch size."

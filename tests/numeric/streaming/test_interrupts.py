@@ -14,8 +14,9 @@ import pytest
 
 from tavc import numeric
 from tavc.core import NBM, OBM, Auto, BadParameter, Combination, Periodogram, Regenerative
-from tavc.numeric import interrupts, ledger, observations
-from tavc.numeric.kernels.compiler import compiled
+from tavc.numeric import interrupts
+from tavc.numeric.compiling.compiler import compiled
+from tavc.numeric.streaming import ledger, observations
 
 DATA = np.random.default_rng(1).integers(-99, 100, 400_000) / 8
 FLAGS = np.arange(len(DATA)) % 5 == 2

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core import BadData, Estimator, NotEnoughData
-from .result import Result
-from .streams import estimate
+from ...core import BadData, Estimator, NotEnoughData
+from ..result import Result
+from ..streaming.streams import estimate
 
 _NOT_NUMERIC = object()
 _HEADINGS = ("column", "n", "mean", "standard error", "95% interval", "sigma2", "effective n")

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import numpy.ma  # now, and not on first use, where an interrupt could split the import
 
-from ..core import BadData
-from .arithmetic import Arithmetic, Array, Number, exact, quietly
+from ...core import BadData
+from ..arithmetic import Arithmetic, Array, Number, exact, quietly
 
 PIECE = 1 << 16
 MAX_EXPONENT = 100_000  # of a Decimal or an mpf, which is written out in full on its way in

@@ -5,9 +5,9 @@ import reprlib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..core import BadParameter, NotEnoughData
-from .arithmetic import Number
-from .result import Result
+from ...core import BadParameter, NotEnoughData
+from ..arithmetic import Number
+from ..result import Result
 
 _FALSE_ALARMS = 0.002
 

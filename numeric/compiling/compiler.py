@@ -59,9 +59,9 @@ class Compiled:
     def _make_dispatcher(self) -> Any:
         import numba
 
-        from ._cache import enable_caching
+        from .cache import enable_caching
 
-        importlib.import_module("._llvm", __package__)
+        importlib.import_module(".intrinsics", __package__)
         _listen_to_numba()
         source: Any = self.source
         reached = _reached(source)
@@ -95,7 +95,7 @@ def _reached(root: Any) -> list[Any]:
 
 def _digest(functions: list[Any]) -> str:
     digest = hashlib.sha256(" ".join(f"{f.__module__}.{f.__name__}" for f in functions).encode())
-    own = {Path(__file__).with_name(name) for name in ("compiler.py", "pairs.py", "_llvm.py")}
+    own = {Path(__file__).with_name(name) for name in ("compiler.py", "pairs.py", "intrinsics.py")}
     for file in sorted(own | {Path(function.__code__.co_filename) for function in functions}):
         if file.is_file():
             digest.update(file.read_bytes())
