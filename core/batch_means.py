@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Self
+from typing import Any, Self
 
+from . import expressions
 from .errors import BadParameter, TooLarge
 from .estimator import Estimator
 from .parameters import Real, Size, flag, real, size, spell, surely
@@ -27,9 +28,18 @@ def _limit_cells(estimator: Estimator, cells: Size) -> None:
         raise TooLarge(f"{estimator!r} needs {cells} cells, past the limit of {MAX_CELLS}")
 
 
+def _dynamic_overlapping(g: Size, subvectors: Size) -> Any:
+    m = expressions.printed.doubled(2 * g)
+    return expressions.printed.shifted(m, expressions.printed.overlap(m, subvectors), True)
+
+
 @dataclass(frozen=True, repr=False)
 class SampleVariance(Estimator):
     """Σ(Yᵢ − Ȳ)²/(n − 1). It estimates σ² only if the data are uncorrelated."""
+
+    @property
+    def formula(self) -> Any:
+        return expressions.printed.sample_variance()
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,6 +54,10 @@ class NBM(Estimator):
     @property
     def fewest(self) -> Size:
         return 2 * self.m
+
+    @property
+    def formula(self) -> Any:
+        return expressions.printed.adjacent(self.m)
 
     @classmethod
     def examples(cls) -> Sequence[Self]:
@@ -64,6 +78,10 @@ class PartialBatch(Estimator):
     def fewest(self) -> Size:
         return self.m + 1
 
+    @property
+    def formula(self) -> Any:
+        return expressions.printed.with_partial(self.m, self.w)
+
     @classmethod
     def examples(cls) -> Sequence[Self]:
         return [cls(3), cls(4, w=0), cls(3, w=2), cls(3, w=Fraction(1, 2))]
@@ -82,6 +100,10 @@ class BatchMeans(Estimator):
     @property
     def fewest(self) -> Size:
         return self.m + 1
+
+    @property
+    def formula(self) -> Any:
+        return expressions.printed.shifted(self.m, self.shift, True)
 
     @classmethod
     def examples(cls) -> Sequence[Self]:
@@ -105,6 +127,10 @@ class OBM(Estimator):
     def fewest(self) -> Size:
         return self.m + 1
 
+    @property
+    def formula(self) -> Any:
+        return expressions.printed.shifted(self.m, 1, self.unbiased)
+
     @classmethod
     def examples(cls) -> Sequence[Self]:
         return [cls(4), cls(3, unbiased=False)]
@@ -124,6 +150,13 @@ class DBM(Estimator):
     def __post_init__(self) -> None:
         self._settle(k=size("k", self.k), w=None if self.w is None else _power(self.w))
         _limit_cells(self, 2 * self.k)
+
+    @property
+    def formula(self) -> Any:
+        m = expressions.printed.doubled(2 * self.k)
+        return (
+            expressions.printed.adjacent(m) if self.w is None else expressions.printed.with_partial(m, self.w)
+        )
 
     @classmethod
     def examples(cls) -> Sequence[Self]:
@@ -146,6 +179,10 @@ class DOBM(Estimator):
             raise BadParameter(f"subvectors must be a power of two (1, 2, 4, …), not {self.subvectors}")
         _limit_cells(self, 2 * self.g * self.subvectors)
 
+    @property
+    def formula(self) -> Any:
+        return _dynamic_overlapping(self.g, self.subvectors)
+
     @classmethod
     def examples(cls) -> Sequence[Self]:
         return [cls(2, 1), cls(2, 2), cls(1, 8)]
@@ -161,6 +198,10 @@ class DPBM(Estimator):
         self._settle(g=size("g", self.g))
         _limit_cells(self, 8 * self.g)
 
+    @property
+    def formula(self) -> Any:
+        return _dynamic_overlapping(self.g, 4)
+
     @classmethod
     def examples(cls) -> Sequence[Self]:
         return [cls(1), cls(2)]
@@ -175,6 +216,10 @@ class CompactDPBM(Estimator):
     def __post_init__(self) -> None:
         self._settle(g=size("g", self.g))
         _limit_cells(self, 2 * self.g)
+
+    @property
+    def formula(self) -> Any:
+        return _dynamic_overlapping(self.g, 4)
 
     @classmethod
     def examples(cls) -> Sequence[Self]:

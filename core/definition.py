@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import MISSING, dataclass, fields
 from typing import Any, ClassVar
 
-from .parameters import has_symbols, spell
+from . import expressions
+from .parameters import has_symbols, is_expression, spell
 
 
 @dataclass(frozen=True, repr=False)
@@ -13,6 +14,9 @@ class Definition:
 
     # Fields printed bare even at their default. Other optional fields print as keywords, when changed.
     _bare: ClassVar[tuple[str, ...]] = ()
+
+    # Whether, in the notation, any name among the arguments is a letter.
+    _takes_letters: ClassVar[bool] = False
 
     def _settle(self, **validated: Any) -> None:
         for name, value in validated.items():
@@ -23,7 +27,7 @@ class Definition:
         for field in fields(self):
             value = getattr(self, field.name)
             if field.default is MISSING or field.name in self._bare:
-                arguments.append(spell(value))
+                arguments.append(_spell(value))
             elif value != field.default:
                 arguments.append(f"{field.name}={spell(value)}")
         return f"{type(self).__name__}({', '.join(arguments)})"
@@ -31,7 +35,17 @@ class Definition:
     @property
     def free_symbols(self) -> frozenset[Any]:
         """The SymPy symbols among the parameters."""
-        return frozenset(_symbols_in(tuple(getattr(self, field.name) for field in fields(self))))
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return frozenset(
+            letter
+            for name, value in values.items()
+            for letter in _symbols_in(value)
+            if not (name in ("window", "weight") and letter.name == "t" and is_expression(value))
+        )
+
+
+def _spell(value: Any) -> str:
+    return expressions.printing.text(value) if is_expression(value) else spell(value)
 
 
 def _symbols_in(value: Any) -> Iterator[Any]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
+from . import expressions
 from .definition import Definition, kinds
 from .errors import BadParameter, NotEnoughData, TooLarge
 from .notation import parse
@@ -24,6 +25,14 @@ class Estimator(Definition):
     def fewest(self) -> Size:
         """The least number of observations on which the estimator is defined."""
         return 2
+
+    @property
+    def formula(self) -> Any:
+        """The definition as a SymPy expression in Y[…], Ybar and n, or None if there is no fixed one."""
+        return None
+
+    def _repr_latex_(self) -> str | None:
+        return None if self.formula is None else expressions.printing.latex(self.formula, repr(self))
 
     def require(self, n: Size) -> None:
         """Raise NotEnoughData if n observations are surely too few."""
@@ -74,6 +83,16 @@ class Combination(Estimator):
     @property
     def fewest(self) -> Size:
         return largest(*(estimator.fewest for estimator, _ in self.terms))
+
+    @property
+    def formula(self) -> Any:
+        parts = [(estimator.formula, coefficient) for estimator, coefficient in self.terms]
+        return None if any(part is None for part, _ in parts) else sum(part * c for part, c in parts)
+
+    def require(self, n: Size) -> None:
+        super().require(n)
+        for estimator, _ in self.terms:
+            estimator.require(n)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Combination) and set(self.terms) == set(other.terms)

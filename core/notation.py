@@ -3,21 +3,23 @@
 import ast
 import difflib
 import inspect
+import itertools
 import operator
 import re
 import reprlib
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
+from . import expressions
 from .definition import Definition, kinds
 from .errors import BadNotation, TooLarge
 from .parameters import Real, is_expression, real, symbol
 from .weights import NAMED_WEIGHTS
-from .windows import Window
+from .windows import NAMED_WINDOWS, NamedWindow
 
 MAX_LENGTH = 250_000
 MAX_DEPTH = 40
@@ -27,7 +29,8 @@ MAX_ROOT_DIGITS = 40
 
 _SYMBOL = re.compile(r"([A-Za-z]|alpha|beta|gamma|kappa|mu|phi|rho|sigma|tau|theta)_?\d*")
 _GREEK = {"φ": "phi", "θ": "theta", "ρ": "rho", "κ": "kappa"}
-_CONSTANTS: dict[str, Any] = {**NAMED_WEIGHTS, **Window.__members__}
+_SHORT = {"abs": "Abs", "min": "Min", "max": "Max", "ceil": "ceiling"}
+_CONSTANTS: dict[str, Any] = {**NAMED_WEIGHTS, **NAMED_WINDOWS}
 _WARNINGS = threading.Lock()  # Their filters are global: two threads could leave them all ignored.
 
 
@@ -35,12 +38,13 @@ def parse(text: str) -> Any:
     """The estimator, weight, window or process that `text` spells: the inverse of `repr`.
 
     Arguments may use numbers, + - * / **, `Fraction(p, q)`, `sqrt`, `pi`, and letters, which become symbols.
+    A Formula, a window or a weight may also use SymPy's `Piecewise`, `floor`, `cos` and the like.
 
     >>> parse("Area(10**2, F2)")
     Area(100, F2)
     """
     value = _read(text)
-    if not isinstance(value, Definition | Window):
+    if not isinstance(value, Definition | NamedWindow):
         raise BadNotation(f"{reprlib.repr(text)} is no estimator or process, such as OBM(100) or AR1(0.9)")
     return value
 
@@ -69,17 +73,26 @@ def _read(text: str) -> Any:
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         cause = getattr(error, "msg", "it is nested too deeply, or is not text")
         raise BadNotation(f"cannot read {reprlib.repr(text)}: {cause}") from None
-    return _value(tree.body, source.encode(), 0)
+    return _value(tree.body, _Scope(source.encode()))
 
 
-def _value(node: ast.expr, source: bytes, depth: int) -> Any:
-    if depth > MAX_DEPTH:
+class _Scope(NamedTuple):
+    """Where a node stands: how deep, whether in a formula, and within the sums over which indices."""
+
+    source: bytes
+    depth: int = 0
+    in_formula: bool = False
+    indices: frozenset[str] = frozenset()
+
+
+def _value(node: ast.expr, scope: _Scope) -> Any:
+    if scope.depth > MAX_DEPTH:
         raise TooLarge(f"the notation is nested deeper than the limit of {MAX_DEPTH}")
 
     def inner(child: ast.expr) -> Any:
-        return _value(child, source, depth + 1)
+        return _value(child, scope._replace(depth=scope.depth + 1))
 
-    written = source[node.col_offset : node.end_col_offset].decode()
+    written = scope.source[node.col_offset : node.end_col_offset].decode()
     match node:
         case ast.Constant(value=bool() | None):
             return node.value
@@ -88,20 +101,79 @@ def _value(node: ast.expr, source: bytes, depth: int) -> Any:
         case ast.Constant(value=float()):
             return _decimal(written)
         case ast.Name(id=name):
-            return _named(name)
+            return _letter(name, scope) if scope.in_formula else _named(name)
         case ast.List(elts=items) | ast.Tuple(elts=items):
             return tuple(map(inner, items))
         case ast.Dict(keys=keys, values=values) if all(keys):
             return tuple((inner(key), inner(value)) for key, value in zip(keys, values, strict=True) if key)
+        case ast.Subscript(value=ast.Name(id="Y"), slice=position) if scope.in_formula:
+            return expressions.letters.Y[_number(inner(position))]
         case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
             return _number(inner(operand)) * (-1 if isinstance(sign, ast.USub) else 1)
+        case ast.BinOp(left=left, op=ast.Pow(), right=right):
+            return real("a number", _power(_number(inner(left)), _number(inner(right)), scope.in_formula))
         case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _OPERATORS:
             return real("a number", _OPERATORS[type(sign)](_number(inner(left)), _number(inner(right))))
+        case ast.UnaryOp(op=ast.Invert(), operand=operand):
+            return _function("Not", [inner(operand)])
+        case ast.BinOp(left=left, op=ast.BitAnd() | ast.BitOr() as sign, right=right):
+            return _function("And" if isinstance(sign, ast.BitAnd) else "Or", [inner(left), inner(right)])
+        case ast.Compare(left=left, ops=signs, comparators=others) if all(
+            type(s) in _RELATIONS for s in signs
+        ):
+            sides = itertools.pairwise(map(inner, [left, *others]))
+            return _function("And", [_function(_RELATIONS[type(s)], next(sides)) for s in signs])
+        case ast.Call(func=ast.Name(id="Sum"), args=[summand, *limits], keywords=[]) if scope.in_formula:
+            return _sum(summand, limits, scope._replace(depth=scope.depth + 1))
         case ast.Call(func=ast.Name(id=name), args=args, keywords=keywords) if all(k.arg for k in keywords):
+            if getattr(_callables().get(name), "_takes_letters", False):
+                scope = scope._replace(in_formula=True)
             named = {str(keyword.arg): inner(keyword.value) for keyword in keywords}
             if len(named) == len(keywords):
                 return _call(name, list(map(inner, args)), named)
     raise BadNotation(f"{reprlib.repr(written)} is not part of the notation")
+
+
+def _sum(summand: ast.expr, limits: list[ast.expr], scope: _Scope) -> Any:
+    read = []
+    for limit in reversed(limits or [summand]):
+        match limit:
+            case ast.Tuple(elts=[ast.Name(id=name), low, high]) if limits and name not in ("Y", "Ybar"):
+                ends = [_number(_value(end, scope)) for end in (low, high)]
+                read.insert(0, (expressions.letters.index(name), *ends))
+                scope = scope._replace(indices=scope.indices | {name})
+            case _:
+                raise BadNotation("a Sum needs an index with both its limits, as in Sum(Y[i], (i, 1, n))")
+    return expressions.sums.Sum(_number(_value(summand, scope)), *read)
+
+
+def _letter(name: str, scope: _Scope) -> Any:
+    if name in scope.indices:
+        return expressions.letters.index(name)
+    if name == "Y":
+        raise BadNotation("Y needs an index, as in Y[i]")
+    is_letter = name != "pi" and name not in _callables() and not re.fullmatch("[bgkmnps]{2}", name)
+    return symbol(_GREEK.get(name, name)) if is_letter else _named(name)
+
+
+def _function(name: str, arguments: Sequence[Any]) -> Any:
+    """One of SymPy's functions, on numbers, conditions, or for Piecewise pairs of those."""
+    import sympy
+
+    def condition(value: Any) -> Any:
+        if is_expression(value) or not isinstance(value, bool | sympy.logic.boolalg.Boolean):
+            raise BadNotation(f"{name} expects a condition such as t < 1/2, not {reprlib.repr(value)}")
+        return sympy.logic.boolalg.as_Boolean(value)
+
+    if name == "Piecewise":
+        if not arguments or not all(isinstance(case, tuple) and len(case) == 2 for case in arguments):
+            raise BadNotation("Piecewise takes pairs, as in Piecewise((1, t < 1/2), (0, True))")
+        cases = [(sympy.S(_number(value)), condition(holds)) for value, holds in arguments]
+        return expressions.vocabulary.apply(sympy.Piecewise, cases)
+    read = condition if name in ("And", "Or", "Not") else lambda value: sympy.S(_number(value))
+    if not arguments:
+        raise BadNotation(f"{name} needs its arguments")
+    return expressions.vocabulary.apply(expressions.vocabulary.FUNCTIONS[name], list(map(read, arguments)))
 
 
 def _decimal(written: str) -> Real:
@@ -145,7 +217,10 @@ def _callables() -> dict[str, Callable[..., Any]]:
 def _call(name: str, arguments: list[Any], keywords: dict[str, Any]) -> Any:
     function = _callables().get(name)
     if function is None:
-        raise _unknown(name)
+        known = _SHORT.get(name, name)
+        if keywords or not (known == "Piecewise" or known in expressions.vocabulary.FUNCTIONS):
+            raise _unknown(name)
+        return _function(known, arguments)
     try:
         inspect.signature(function).bind(*arguments, **keywords)
     except TypeError as error:
@@ -172,9 +247,13 @@ def _divide(top: Real, bottom: Real) -> Real:
     return Fraction(top, bottom) if isinstance(top, int) and isinstance(bottom, int) else top / bottom
 
 
-def _power(base: Real, exponent: Real) -> Real:
+def _power(base: Real, exponent: Real, in_formula: bool = False) -> Real:
     if is_expression(exponent):
-        raise BadNotation(f"an exponent must be a rational number, not {exponent}")
+        if not (in_formula or symbol("t") in exponent.free_symbols | getattr(base, "free_symbols", set())):
+            raise BadNotation(f"an exponent must be a rational number, not {exponent}")
+        return _any_power(base, exponent)
+    if in_formula and is_expression(base) and base.free_symbols:  # a formula is never multiplied out whole
+        return _any_power(base, exponent)
     if max(abs(exponent.numerator), exponent.denominator) > MAX_EXPONENT:
         raise TooLarge(f"an exponent is past the limit of {MAX_EXPONENT}")
     if base == 0 and exponent < 0:
@@ -193,8 +272,14 @@ def _power(base: Real, exponent: Real) -> Real:
     return base ** sympy.Rational(exponent)
 
 
+def _any_power(base: Real, exponent: Real) -> Real:
+    import sympy
+
+    return expressions.vocabulary.apply(sympy.Pow, [sympy.S(base), sympy.S(exponent)])
+
+
 def _degree(expression: Any) -> Any:
-    if expression.is_Pow:
+    if expression.is_Pow and expression.exp.is_Rational:
         return _degree(expression.base) * abs(expression.exp)
     return max(map(_degree, expression.args), default=1)
 
@@ -204,5 +289,5 @@ _OPERATORS: dict[type[ast.operator], Callable[[Real, Real], Real]] = {
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: _divide,
-    ast.Pow: _power,
 }
+_RELATIONS = {ast.Eq: "Eq", ast.NotEq: "Ne", ast.Lt: "Lt", ast.LtE: "Le", ast.Gt: "Gt", ast.GtE: "Ge"}

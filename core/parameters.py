@@ -75,7 +75,9 @@ def _from_decimal(name: str, value: Decimal) -> Fraction:
 def _real_expression(name: str, value: Any) -> Real:
     import sympy
 
-    if value.is_real is False or value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
+    if value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo) or (
+        not value.has(sympy.Sum) and value.is_real is False
+    ):
         raise BadParameter(f"{name} must be a finite real number, not {value}")
     exact = value.xreplace({f: sympy.Rational(real(name, f)) for f in value.atoms(sympy.Float)})
     return real(name, exact) if exact.is_Rational else exact

@@ -6,12 +6,13 @@ With `overlapping=False` only the ⌊n/m⌋ adjacent batches are used. m is at l
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
+from . import expressions
 from .errors import BadParameter
 from .estimator import Estimator
-from .parameters import Size, flag, size, spell
-from .weights import F0, F2, G0, G2, G4, Cosine, Polynomial, Weight
+from .parameters import Size, flag, is_expression, size, spell
+from .weights import F0, F2, G0, G2, G4, Cosine, Polynomial, as_weight
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,29 +20,37 @@ class StandardizedTimeSeries(Estimator):
     """The parameters that Area and CvM share."""
 
     m: Size
-    weight: Weight
+    weight: Any  # a Weight, or an expression in t
     overlapping: bool = True
 
     _bare = ("weight",)
 
     def __post_init__(self) -> None:
         self._settle(m=size("m", self.m, least=2), overlapping=flag("overlapping", self.overlapping))
+        self._settle(weight=as_weight(self.weight, squared=isinstance(self, Area)))
 
     @property
     def fewest(self) -> Size:
         return self.m
+
+    @property
+    def formula(self) -> Any:
+        weight = self.weight if is_expression(self.weight) else self.weight.expression
+        return expressions.printed.standardized(self.m, weight, self.overlapping, isinstance(self, Area))
 
 
 @dataclass(frozen=True, repr=False)
 class Area(StandardizedTimeSeries):
     """The mean over batches of (Σₖ f(k/m)·Tₖ)²/m³, for the weight f."""
 
-    weight: Weight = F0
+    weight: Any = F0
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not isinstance(self.weight, Polynomial | Cosine):
-            raise BadParameter(f"weight must be F0, F2, Cosine(j) or a Polynomial, not {self.weight!r}")
+        if not (isinstance(self.weight, Polynomial | Cosine) or is_expression(self.weight)):
+            raise BadParameter(
+                f"weight must be F0, F2, Cosine(j), a Polynomial or an expression in t, not {self.weight!r}"
+            )
 
     @classmethod
     def examples(cls) -> Sequence[Self]:
@@ -59,12 +68,16 @@ class Area(StandardizedTimeSeries):
 class CvM(StandardizedTimeSeries):
     """The Cramér–von Mises estimator: the mean over batches of Σₖ g(k/m)·Tₖ²/m², for the weight g."""
 
-    weight: Weight = G0
+    weight: Any = G0
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if is_expression(self.weight):
+            return
         if not isinstance(self.weight, Polynomial):
-            raise BadParameter(f"weight must be G0, G2, G4 or a Polynomial, not {self.weight!r}")
+            raise BadParameter(
+                f"weight must be G0, G2, G4, a Polynomial or an expression in t, not {self.weight!r}"
+            )
         if self.weight.scale_squared != 1:
             raise BadParameter(
                 "CvM takes G0, G2, G4 or a Polynomial with no scale_squared: "

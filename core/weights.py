@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from . import expressions
 from .definition import Definition
 from .errors import BadParameter
-from .parameters import Real, Size, real, reals, size, spell, surely
+from .parameters import Real, Size, is_expression, real, reals, size, spell, surely
 
 MAX_DEGREE = 24
 
@@ -14,6 +15,11 @@ MAX_DEGREE = 24
 @dataclass(frozen=True, repr=False, eq=False)
 class Weight(Definition):
     """A weight function."""
+
+    @property
+    def expression(self) -> Any:
+        """The weight as a SymPy expression in t."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -41,6 +47,10 @@ class Polynomial(Weight):
     def degree(self) -> int:
         return len(self.coefficients) - 1
 
+    @property
+    def expression(self) -> Any:
+        return expressions.printed.polynomial(self.coefficients, self.scale_squared)
+
     def _signed_squares(self) -> tuple[Real, ...]:
         return tuple(c * abs(c) * self.scale_squared for c in self.coefficients)
 
@@ -62,6 +72,25 @@ class Cosine(Weight):
 
     def __post_init__(self) -> None:
         self._settle(j=size("j", self.j))
+
+    @property
+    def expression(self) -> Any:
+        return expressions.printed.cosine(self.j)
+
+
+def as_weight(value: Any, squared: bool) -> Any:
+    """An expression in t, checked, and as a Polynomial if it is one. `squared` is for Area's weights."""
+    if not (is_expression(value) or type(value) in (int, float, Fraction)):
+        return value
+    written = expressions.unit_interval.function_of_t("weight", real("weight", value))
+    coefficients = expressions.unit_interval.coefficients(written, MAX_DEGREE)
+    if coefficients is None:
+        return written
+    return (
+        Polynomial(*expressions.unit_interval.without_root(coefficients))
+        if squared
+        else Polynomial(coefficients)
+    )
 
 
 F0 = Polynomial([1], scale_squared=12)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import flint
 import numpy as np
 
-from ..core import BARTLETT, PARZEN, QUADRATIC, Cosine, Polynomial, Weight, Window
+from ..core import BARTLETT, PARZEN, QUADRATIC, TUKEY_HANNING, Cosine, NotExact, Polynomial, Weight, Window
 from .arithmetic import DOUBLE, Arithmetic, Array
 
 INDEX: Any = flint.fmpq_poly([0, 1])
@@ -99,6 +99,8 @@ def window_shape(window: Window, m: int, arithmetic: Arithmetic) -> Shape:
     if window is PARZEN:
         pieces = [Piece(0, m // 2 + 1, 1 - 6 * t**2 + 6 * t**3), Piece(m // 2 + 1, m, 2 * (1 - t) ** 3)]
         return Shape(m, [piece for piece in pieces if piece.start < piece.stop])
+    if window is not TUKEY_HANNING:
+        raise NotExact(f"there is no stream for the window {window!r}")
     half = arithmetic.approximate(f"the window {window!r}", lambda _: 0.5)
     return Shape(m, [Piece(0, m, polynomial(half))], Wave(half, 1, Fraction(0)))
 
