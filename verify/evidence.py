@@ -7,6 +7,7 @@
 | `within`: to a stated error             | reproduced     | refuted                |
 | `correction`: one fails, another holds  | corrected      | failed                 |
 | `together`: several parts               | the weakest    | that of the first miss |
+| `confirmed`: a proof, and a second look | as the proof   | that of the first miss |
 | `limited`: holds here, and fails there  | as the first   | failed                 |
 """
 
@@ -18,7 +19,7 @@ from typing import Any
 
 import sympy
 
-from .equality import Outcome, always, formula
+from .equality import Outcome, always, compare
 
 # From the strongest to the weakest. The other verdicts are "refuted", "undecided" and "failed".
 VERDICTS = ("proved", "checked", "reproduced", "corrected")
@@ -45,12 +46,12 @@ def identity(printed: Any, derived: Any, where: Any = None, what: str = "") -> E
     >>> identity(1 - 1 / m**2, (m - 1) * (m + 1) / m**2, what="The mean").verdict
     'proved'
     """
-    return _by_algebra(formula(printed, derived, where=where), what)
+    return _by_algebra(compare(printed, derived, where, timeout=None, truth=True), what)
 
 
 def inequality(statement: Any, where: Any = None, what: str = "") -> Evidence:
     """A SymPy relation, such as `variance >= 0`, is true for all parameters."""
-    return _by_algebra(always(statement, where=where), what)
+    return _by_algebra(always(statement, where=where, timeout=None), what)
 
 
 def _by_algebra(outcome: Outcome, what: str) -> Evidence:
@@ -113,6 +114,14 @@ def together(*parts: Evidence) -> Evidence:
     return Evidence(verdict, " ".join(dict.fromkeys(part.text for part in parts)))
 
 
+def confirmed(proof: Evidence, *checks: Evidence) -> Evidence:
+    """`proof` covers the whole statement. The `checks` hold our functions to it, and can only overturn it."""
+    both = together(*checks, proof)  # a check that misses has a counterexample, so it speaks first
+    if not both.holds:
+        return both
+    return Evidence(proof.verdict, f"{proof.text} Confirmed: {_continued(together(*checks).text)}")
+
+
 def correction(given: Evidence, change: str, corrected: Evidence) -> Evidence:
     """The `given` version is refuted, and with the `change` (a sentence) it holds.
 
@@ -150,7 +159,7 @@ def _difference(printed: Any, derived: Any) -> Evidence | None:
     if printed == derived:
         return None
     if any(isinstance(value, sympy.Expr) and not value.is_Rational for value in (printed, derived)):
-        outcome = formula(printed, derived)
+        outcome = compare(printed, derived, timeout=None, truth=True)
         return None if outcome.ok else Evidence(outcome.verdict, f": {_continued(outcome.text)}")
     return Evidence("refuted", f" it gives {_short(printed)}, where the true value is {_short(derived)}.")
 

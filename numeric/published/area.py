@@ -28,7 +28,7 @@ def area_polynomial(data: Iterable[Any], m: int, weight: Polynomial = F0) -> Num
     m = whole("m", m, least=2)
     if not isinstance(weight, Polynomial):
         raise BadParameter(f"weight must be F0, F2 or a Polynomial, not {reprlib.repr(weight)}")
-    fast = is_compilable(data, m, kinds=[np.float64])
+    fast = is_compilable(data, m, kinds=(np.float64,))
     values, arithmetic = (data, NumberType(float)) if fast else read(data, m)
     Y = values if fast else list(values)
     c = [arithmetic.number(coefficient) for coefficient in weight.coefficients]

@@ -20,6 +20,13 @@ class Subvector:
     cells: list[Number]
     held: int
 
+    def add(self, y: Number, m: int, zero: Number) -> None:
+        if self.held == m:
+            self.cells.append(zero)
+            self.held = 0
+        self.cells[-1] = self.cells[-1] + y
+        self.held += 1
+
 
 class Vector:
     """The subvectors in use after k collapses. `subvectors[j - 1].cells[i - 1]` is the paper's Aⱼ(i)."""
@@ -33,17 +40,16 @@ class Vector:
     def m(self) -> int:
         return 2**self.k
 
-    def update(self, y: Number) -> None:
+    def is_full(self) -> bool:
         first = self.subvectors[0]
-        if len(first.cells) == 2 * self.g and first.held == self.m:
-            self.subvectors = [self._collapsed(j) for j in range(1, min(2 * self.m, self.w) + 1)]
+        return len(first.cells) == 2 * self.g and first.held == self.m
+
+    def update(self, y: Number) -> None:
+        if self.is_full():
+            self.subvectors = [self.collapsed(j) for j in range(1, min(2 * self.m, self.w) + 1)]
             self.k += 1
         for subvector in self.subvectors:
-            if subvector.held == self.m:
-                subvector.cells.append(self._zero)
-                subvector.held = 0
-            subvector.cells[-1] = subvector.cells[-1] + y
-            subvector.held += 1
+            subvector.add(y, self.m, self._zero)
         self.n += 1
 
     def full_cells(self) -> list[list[Number]]:
@@ -57,10 +63,10 @@ class Vector:
         squares = [(cell / m - centre) ** 2 for cells in self.full_cells() for cell in cells]
         return n * m * sum(squares) / (len(squares) * (n - m))
 
-    def _collapsed(self, j: int) -> Subvector:
+    def collapsed(self, j: int) -> Subvector:
         """Eq 4."""
         parent, g = self.subvectors[(j - 1) // 2], self.g
-        A = dict(enumerate(parent.cells, 1))
+        A = [self._zero, *parent.cells]  # indexed from 1, as in the paper
         if j % 2 == 0:
             return Subvector([*(A[2 * i] + A[2 * i + 1] for i in range(1, g)), A[2 * g]], parent.held)
         last = A[2 * g - 1] + A[2 * g] if self._corrected else self._zero

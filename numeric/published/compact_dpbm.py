@@ -64,20 +64,30 @@ class State:
         return 2**self.k
 
     def update(self, y: Number) -> None:
+        self.place(y)
+        for name in self.open:
+            self.feed(name, y)
+
+    def place(self, y: Number) -> None:
+        """Steps 2 to 5, for vector A."""
         if self.held == self.m:
             if len(self.A) == 2 * self.g:
-                self._collapse()
+                self.rebuild()
+                self.A = [self.A[2 * i] + self.A[2 * i + 1] for i in range(self.g)]
                 self.k += 1  # Step 3
             self.A.append(self._zero)  # Step 4
             self.held = 0
         self.A[-1] = self.A[-1] + y  # Step 5
         self.held += 1
         self.n += 1
-        for name, cell in self.open.items():  # Steps 6 to 8
-            cell.total, cell.held = cell.total + y, cell.held + 1
-            if cell.held == self.m:
-                (self._add_to_b if name == "B" else self.E.add)(cell.total)
-                cell.total, cell.held = self._zero, 0
+
+    def feed(self, name: str, y: Number) -> None:
+        """Step 6, 7 or 8, for vector B, C or D."""
+        cell = self.open[name]
+        cell.total, cell.held = cell.total + y, cell.held + 1
+        if cell.held == self.m:
+            (self._add_to_b if name == "B" else self.E.add)(cell.total)
+            cell.total, cell.held = self._zero, 0
 
     def estimate(self) -> Number:
         """n times Eq 4."""
@@ -94,19 +104,20 @@ class State:
         self.B.add(cell)
         self.products, self.last = self.products + self.last * cell, cell
 
-    def _collapse(self) -> None:
-        """Step 2.2.2."""
+    def rebuild(self) -> None:
+        """Step 2.2.2, but for the collapse of vector A, which comes last."""
         g, m, zero = self.g, self.m, self._zero
         if self.k >= 1:
+            half = 2 ** (self.k - 1)
             B, first, last, unfinished = self.B, self.first, self.last, self.open["B"].total
             squares = 2 * B.squares + 2 * self.products - first**2 - last**2
             self.E = Sums(B.count - 1, 2 * B.total - first - last, squares)
             self.open["C"] = OpenCell(
                 last + unfinished if "open cell" in self._mended else zero,
-                m + m // 2 if "count" in self._mended else m + 2 * m,
+                m + half if "count" in self._mended else m + 2 * m,
             )
-            self.open["D"] = OpenCell(unfinished, m // 2)
-        A = dict(enumerate(self.A, 1))
+            self.open["D"] = OpenCell(unfinished, half)
+        A = [zero, *self.A]  # indexed from 1, as in the paper
         cells = [A[2 * i] + A[2 * i + 1] for i in range(1, g)]
         self.B = Sums.of(cells, zero)
         self.first, self.last = (cells[0], cells[-1]) if cells else (zero, zero)
@@ -116,7 +127,6 @@ class State:
             pairs = zip(cells, (A[2 * i + 1] + A[2 * i + 2] for i in range(1, g)), strict=True)
         self.products = sum((left * right for left, right in pairs), zero)
         self.open["B"] = OpenCell(A[2 * g], m)
-        self.A = [A[2 * i - 1] + A[2 * i] for i in range(1, g + 1)]
 
 
 def steps(data: Iterable[Any], g: int, mended: Collection[str] = (), fewest: int = 0) -> Iterator[State]:

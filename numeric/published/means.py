@@ -47,7 +47,7 @@ def follow_mean(i: int, mean: Number, values: Any, number: Any) -> tuple[int, Nu
 
 
 def _run(loop: Compiled, data: Any) -> tuple[int, Number]:
-    if is_compilable(data, 1, kinds=[np.float32, np.float64]):
+    if is_compilable(data, 1, kinds=(np.float32, np.float64)):
         q, value = loop(1, data[0], data[1:], data.dtype.type)
         return q, NumberType.of(data[:1]).number(value)
     values, arithmetic = read(data, 1)

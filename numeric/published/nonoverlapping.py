@@ -19,7 +19,7 @@ def nbm_two_pass(data: Iterable[Any], m: int) -> Number:
     Fraction(16, 3)
     """
     m = whole("m", m)
-    k, squares = two_pass(_batch_means(data, m))
+    k, squares = two_pass(batch_means(data, m))
     return m * squares / (k - 1)
 
 
@@ -27,7 +27,7 @@ def nbm_two_pass(data: Iterable[Any], m: int) -> Number:
 def nbm_textbook(data: Iterable[Any], m: int) -> Number:
     """Eq 7, which is unstable: large batches have means close to one another."""
     m = whole("m", m)
-    k, total, squares = raw_sums(_batch_means(data, m))
+    k, total, squares = raw_sums(batch_means(data, m))
     grand_mean = total / k
     return k * m * (squares / k - grand_mean * grand_mean) / (k - 1)
 
@@ -36,11 +36,11 @@ def nbm_textbook(data: Iterable[Any], m: int) -> Number:
 def nbm_one_pass(data: Iterable[Any], m: int) -> Number:
     """Eq 6, by var.2 on the batch means as they are completed."""
     m = whole("m", m)
-    k, squares = hanson(_batch_means(data, m))
+    k, squares = hanson(batch_means(data, m))
     return m * squares / (k - 1)
 
 
-def _batch_means(data: Iterable[Any], m: int) -> Iterator[Number]:
+def batch_means(data: Iterable[Any], m: int) -> Iterator[Number]:
     total: Number = None
     for i, value in enumerate(read(data, 2 * m)[0]):
         total = total + value if i % m else value

@@ -44,12 +44,13 @@ def obm_textbook(data: Iterable[Any], m: int) -> Number:
     values, arithmetic = read(data, m + 1)
     # A batch's sum is the difference of two running totals, the last of which gives the grand mean.
     squares = arithmetic.number(0)
-    totals, n = deque([squares]), 0
-    for n, total in enumerate(accumulate(values), 1):
+    running = accumulate(values)
+    totals, n = deque(islice(running, m - 1)), m - 1
+    totals.appendleft(squares)
+    for total in running:
         totals.append(total)
-        if n >= m:
-            batch = total - totals.popleft()
-            squares = squares + batch * batch
+        batch = total - totals.popleft()
+        squares, n = squares + batch * batch, n + 1
     grand_mean = totals[-1] / n
     return m * (squares / (m * m) - n * grand_mean * grand_mean) / (n - m + 1)
 

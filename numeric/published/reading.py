@@ -48,7 +48,7 @@ def _checked(data: Iterable[Any], arithmetic: NumberType, fewest: int) -> Iterat
         raise NotEnoughData(f"the procedure needs at least {fewest} observations, and has {n}", fewest)
 
 
-def is_compilable(data: Any, fewest: int, kinds: list[type]) -> bool:
+def is_compilable(data: Any, fewest: int, kinds: tuple[type, ...]) -> bool:
     """Whether `data` is a valid array of one of these kinds, long enough to repay compiling."""
     return (
         type(data) is np.ndarray

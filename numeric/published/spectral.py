@@ -20,13 +20,19 @@ def spectral_two_pass(data: Iterable[Any], m: int, window: Window = BARTLETT, fr
     Fraction(35, 6)
     """
     m = whole("m", m)
-    values, arithmetic = read(data, max(m, 2))
+    values, arithmetic = read(data, m if m > 1 else 2)
     x = centred(values)
+    weights = lag_weights(arithmetic, m, window, frequency)
+    total = weights[0] * _covariance(x, 0)
+    for q in range(1, m):
+        total = total + 2 * weights[q] * _covariance(x, q)
+    return total
+
+
+def _covariance(x: Sequence[Number], q: int) -> Number:
+    """Eq 13, on centred data."""
     n = len(x)
-    return add_all(
-        (2 * weight if q else weight) * (add_all(x[r] * x[r + q] for r in range(n - q)) / n)
-        for q, weight in enumerate(lag_weights(arithmetic, m, window, frequency))
-    )
+    return add_all(x[r] * x[r + q] for r in range(n - q)) / n
 
 
 @procedure

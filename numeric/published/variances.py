@@ -62,10 +62,10 @@ def two_pass(values: Iterator[Number]) -> tuple[int, Number]:
 def raw_sums(values: Iterator[Number]) -> tuple[int, Number, Number]:
     """The count, the sum and the sum of squares."""
     total = next(values)
-    q, squares = 1, total * total
+    q, raw = 1, total * total
     for value in values:
-        q, total, squares = q + 1, total + value, squares + value * value
-    return q, total, squares
+        q, total, raw = q + 1, total + value, raw + value * value
+    return q, total, raw
 
 
 def hanson(values: Iterator[Number]) -> tuple[int, Number]:

@@ -25,7 +25,7 @@ class Cells:
     @property
     def b(self) -> int:
         """The number of full batches."""
-        return self.c - 1 + self.p // self.m
+        return self.c if self.p >= self.m else self.c - 1
 
     def update(self, y: Number) -> None:
         A, k = self.A, self.k
@@ -53,12 +53,12 @@ class Cells:
     def partial(self, w: Real) -> Number:
         """n times Eq 10."""
         A, c, p, m, n = self.A, self.c, self.p, self.m, self.n
-        centre = sum(A[i] for i in range(1, c + 1)) / n
-        share, weight = self._numbers.number(Fraction(p, m)), self._weight(w)
+        centre = (sum(A[i] for i in range(1, c)) + A[c]) / n
+        share, weight = self._numbers.number(p) / m, self.weight(w)
         squares = sum((A[i] / m - centre) ** 2 for i in range(1, c)) + weight * (A[c] / p - centre) ** 2
         return n * squares / ((c - 1) * (c - 2 + weight / share + share))
 
-    def _weight(self, w: Real) -> Number:
+    def weight(self, w: Real) -> Number:
         """(p/m)ʷ. SymPy works it out, so that what is irrational is never rounded into a Fraction."""
         if isinstance(w, int):
             return self._numbers.number(Fraction(self.p, self.m) ** w)

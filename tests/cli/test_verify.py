@@ -78,10 +78,12 @@ def test_the_first_screen_has_counts_corrections_streams_and_a_verdict(tavc, one
     counts = [sum(finding.verdict == verdict for finding in audit) for verdict in lines[0].split()[2:]]
     assert lines[2].split() == [PAPER, str(len(audit)), *map(str, counts)]
     assert sum(counts) == len(audit)
-    assert [line.split()[0] for line in lines if line.startswith(f"{PAPER}/")] == [f"{PAPER}/step2.2.2"]
+    assert [line.split()[0] for line in lines if line.startswith(f"{PAPER}/")] == [
+        finding.id for finding in audit if finding.verdict == "corrected"
+    ]
     assert "Streams: 1 of 1" in run.out and "[evidence" not in run.out
     assert (run.status, lines[-1].split(":")[0]) == (0, "All is well")
-    assert len(lines) <= 10
+    assert len(lines) <= 12
 
 
 def test_failures_show_in_full_on_the_first_screen(tavc, one_paper, monkeypatch):

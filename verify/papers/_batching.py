@@ -1,8 +1,11 @@
 """What the three papers on dynamic batching share: test data, batch sums, and the batch-means estimator."""
 
+import itertools
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any
+
+import sympy
 
 from ... import symbolic
 from ...core import Estimator
@@ -32,10 +35,11 @@ def batch_means(y: Sequence[Any], m: int, s: int) -> Any:
 
 def same_forms(scope: str, rows: Iterable[tuple[Callable[[Any], Any], Estimator, int]]) -> Evidence:
     """Each row's printed function of n observations has the matrix of its estimator."""
-    return cases(
-        f"the whole quadratic form, for {scope}",
-        (
-            (f"{ours!r}, n = {n}", symbolic.quadratic_form(printed, n), symbolic.quadratic_form(ours, n))
-            for printed, ours, n in rows
-        ),
-    )
+
+    def row(printed: Callable[[Any], Any], ours: Estimator, n: int) -> tuple[str, Any, Any]:
+        # One value is taken directly, since a fault in reading off matrices would be the same on both sides.
+        form, y = symbolic.quadratic_form(ours, n), sympy.Matrix(observations(n))
+        found = symbolic.quadratic_form(printed, n), printed(y.flat())
+        return f"{ours!r}, n = {n}", found, (form, y.dot(form * y))
+
+    return cases(f"the whole quadratic form, for {scope}", itertools.starmap(row, rows))

@@ -81,7 +81,13 @@ def test_a_batch_size_a_tenth_too_large_is_refuted(monkeypatch):
 
 def test_only_what_fails_as_printed_is_called_corrected():
     corrected = {claim.label for claim in papers.claims_of("damerdji1997") if claim.recorded == "corrected"}
-    assert corrected == {"cycle-length", "point-estimator", "regenerative-one-pass"}
+    assert corrected == {
+        "cycle-length",
+        "point-estimator",
+        "regenerative-one-pass",
+        "cost/partial-sum",
+        "cost/regenerative-two-pass",
+    }
 
 
 def test_a_correction_fails_if_nothing_needed_correcting(monkeypatch):

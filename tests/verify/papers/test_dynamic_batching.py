@@ -9,7 +9,7 @@ from tavc.core import AR1, EAR1
 from tavc.numeric.published import compact_dpbm
 from tavc.verify import papers
 from tavc.verify.papers import _expansion
-from tavc.verify.papers.chih2019 import codewords
+from tavc.verify.papers.chih2019 import tree
 from tavc.verify.papers.compact_dpbm import estimator
 from tavc.verify.papers.yeh2000 import algorithm, coefficients, limits, study, variances
 
@@ -18,8 +18,8 @@ audit = functools.cache(verify.claims)
 EQUATIONS = {"yeh2000": range(1, 19), "chih2019": range(1, 11), "compact-dpbm": (1, 4, 5, 6, 7, 8)}
 CORRECTED = {
     "yeh2000": {"eq11", "eq12", "result4.1"},
-    "chih2019": {"eq4"},
-    "compact-dpbm": {"step2.2.2"},
+    "chih2019": {"eq4", "conclusion"},
+    "compact-dpbm": {"step2.2.2", "sec1/mse"},
 }
 
 
@@ -37,7 +37,7 @@ def test_the_counterexample_to_eq_11():
 
 def test_an_audit_is_a_sequence_that_prints():
     findings = audit("chih2019")
-    assert findings.ok and findings[0].id == "chih2019/eq1" and len(findings[:2]) == 2
+    assert findings.ok and findings[1].id == "chih2019/eq1" and len(findings[:2]) == 2
     assert all(finding.id in str(findings) and finding.id in findings._repr_html_() for finding in findings)
 
 
@@ -60,9 +60,9 @@ FAULTS = [
         "printed",
         lambda true: lambda v, s, weighted, n: true(v, s, weighted / 2, n),
     ),
-    ("chih2019/property1", codewords, "place_in_index", lambda true: lambda i, k: true(i, k + 1)),
-    ("chih2019/property2", codewords, "place_in_shift", lambda true: lambda i: true(i + 1)),
-    ("chih2019/theorem1", codewords, "codeword", lambda true: lambda j, k: true(j, k)[::-1]),
+    ("chih2019/property1", tree, "place_in_index", lambda true: lambda i, k: true(i, k + 1)),
+    ("chih2019/property2", tree, "place_in_shift", lambda true: lambda i: true(i + 1)),
+    ("chih2019/theorem1", tree, "codeword", lambda true: lambda j, k: true(j, k)[::-1]),
     ("compact-dpbm/eq7", estimator, "SHIFTS", lambda true: true | {"C": 3, "D": 1}),
     ("compact-dpbm/step2.2.2", compact_dpbm.Sums, "about", lambda true: lambda s, c, m: true(s, c + 1, m)),
 ]

@@ -1,6 +1,7 @@
 """§1: the algorithms of Figures 1, 2 and 3."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from ....core import F0, F2, G0, G2, G4, Area, Cosine, CvM, Polynomial
 from ....numeric import published
 from ....symbolic import j
 from ...claim import claim
-from ...evidence import Evidence, cases, correction, identity, limited, together, within
+from ...counting import cost
+from ...evidence import Evidence, cases, confirmed, correction, identity, limited, together, within
 from .._procedures import X, computes, defined, growth
 
 # The named weights are symmetric about ½, which could hide a reversed index.
@@ -40,6 +42,8 @@ def rounding() -> Evidence:
         return within(scope, [(case, published.area_polynomial(y, 100, F2), true, error * true)])
 
     short = agrees("n = 10⁴", data[: 10**4], 1e-8, "eight digits, with f₂, m = 100 and 10⁴ normal values")
+    if not short.holds:
+        return short
     long = limited(short, "on a long run", agrees("n = 10⁷", data, 1, "100%"))
     return limited(long, "at a high level", agrees("n = 10⁶ with 10⁶ added", data[: 10**6] + 1e6, 1, "100%"))
 
@@ -105,4 +109,14 @@ def linear_time() -> Evidence:
                 yield f"Figure {number}, m = {m}, n = {n}", flops * n, growth(procedure, n, m, weight)[0]
 
     counts = f"{each[0]}, {each[1]} and {each[2]} flops for each further observation with f₂, a cosine and g₂"
-    return cases(f"{counts}, at m = 5 and 40 as at m = 2", rows())
+    # The cosine is taken as given, which is π times too small.
+    right = [defined(Area(4, F2), X), defined(Area(4, Cosine(1)), X) / sympy.pi, defined(CvM(4, G2), X)]
+    procedures = [*figures[:2], (partial(published.cvm_polynomial, corrected=True), G2)]
+    results = [cost(procedure, X, 4, weight).value for procedure, weight in procedures]
+    return confirmed(
+        cases(f"{counts}, at m = 5 and 40 as at m = 2", rows()),
+        within(
+            "their results on one series, to 10⁻⁹",
+            zip("123", results, map(float, right), [1e-9] * 3, strict=True),
+        ),
+    )

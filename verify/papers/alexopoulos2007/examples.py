@@ -20,13 +20,23 @@ def _variance(estimator: Estimator) -> Any:
     return symbolic.variance(estimator, n)
 
 
-def _mean_is(printed: Any, estimator: Estimator, moment: Any = symbolic.mean) -> Evidence:
-    where = symbolic.validity(moment, estimator, n)
-    return identity(printed, moment(estimator, n), where=where, what=f"The {moment.__name__}")
+def _in_range(printed: Any, derived: Any, where: Any, what: str) -> Evidence:
+    if not where.subs({b: 2, m: 2}):
+        return Evidence("failed", f"{what} was derived only for {where}.")
+    return identity(printed, derived, where=where, what=what)
+
+
+def _mean_is(printed: Any, estimator: Estimator) -> Evidence:
+    return _in_range(printed, symbolic.mean(estimator, n), _range(estimator), "The mean")
+
+
+@cache
+def _range(estimator: Estimator) -> Any:
+    return symbolic.validity(symbolic.variance, estimator, n)
 
 
 def _variance_is(printed: Any, derived: Any, estimator: Estimator, what: str) -> Evidence:
-    return identity(printed, derived, where=symbolic.validity(symbolic.variance, estimator, n), what=what)
+    return _in_range(printed, derived, _range(estimator), what)
 
 
 def _leading(exact: Any, order: int) -> Any:
@@ -44,7 +54,7 @@ def _table_row(estimator: Estimator, bias: Any, variance: Any) -> Evidence:
     # The exact variance is rational in m, so it is within O(1/m) of its limit.
     limit = symbolic.limit(_variance(estimator), m)
     return together(
-        _mean_is(bias, estimator, symbolic.bias),
+        _in_range(bias, symbolic.bias(estimator, n), _range(estimator), "The bias"),
         _variance_is(variance, limit, estimator, "The variance as m → ∞"),
     )
 

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import operator
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,49 +9,23 @@ import sympy
 
 from .... import symbolic
 from ....numeric.published.chih2019 import steps
-from ....symbolic import i, j
 from ...claim import claim
 from ...counting import cost
-from ...evidence import Evidence, cases, facts, identity, limited, together
+from ...evidence import Evidence, cases, confirmed, correction, facts, identity, inequality, limited, together
+from ...induction.sums import summed
+from ...induction.trial import Trial, by_running
+from . import _invariant, tree
 
-k = sympy.Symbol("k", integer=True, nonnegative=True)
-x: Any = sympy.IndexedBase("x", integer=True)
-
-_NODES = [(j, k) for k in range(1, 8) for j in range(1, 2**k + 1)]
-
-
-def recursive_shift(j: int, k: int) -> int:
-    """Eq 7."""
-    if k == 0:
-        return 0
-    return recursive_shift(1 + (j - 1) // 2, k - 1) if j % 2 else recursive_shift(j - 1, k) + 2 ** (k - 1)
-
-
-def codeword(j: int, k: int) -> list[int]:
-    """Definition 2: for each step of the path to j, whether Eq 7 added a term there."""
-    return [*codeword((j + 1) // 2, k - 1), 1 - j % 2] if k else []
-
-
-def place_in_index(i: Any, k: Any) -> Any:
-    """The value of digit i in Eq 8."""
-    return 2 ** (k - i)
-
-
-def place_in_shift(i: Any) -> Any:
-    """The value of digit i in Eq 9."""
-    return 2 ** (i - 1)
-
-
-def closed_shift(j: int, k: int) -> int:
-    """Eq 9."""
-    return sum(digit * place_in_shift(i) for i, digit in enumerate(codeword(j, k), 1))
+_NODES = [(j, k) for k in range(1, 6) for j in range(1, 2**k + 1)]
+_EVERY_NODE = "every node for k = 1…5"
+k = sympy.Symbol("k", integer=True, positive=True)
 
 
 @claim("fig2", "The codewords at k = 3 are 000, 001, …, 111, from the top of the tree down.", "checked")
 def fig2() -> Evidence:
     printed = enumerate(["000", "001", "010", "011", "100", "101", "110", "111"], 1)
     rows = (
-        (f"j = {j}", [word] * 2, [_text(codeword(j, 3)), _text(symbolic.codeword(j, 3))])
+        (f"j = {j}", [word] * 2, [_text(tree.codeword(j, 3)), _text(symbolic.codeword(j, 3))])
         for j, word in printed
     )
     return cases("the paths of Eq 7, and symbolic.codeword", rows)
@@ -62,28 +35,34 @@ def _text(digits: Iterable[int]) -> str:
     return "".join(map(str, digits))
 
 
-@claim("eq8", "The codeword of j, read in base 2, is j − 1.", "checked")
-def eq8() -> Evidence:
-    rows = (
-        (f"j = {j}, k = {k}", sum(d * place_in_index(i, k) for i, d in enumerate(codeword(j, k), 1)), j - 1)
-        for j, k in _NODES
+def _reads_as_its_index() -> Evidence:
+    def row(j: int, k: int) -> tuple[str, Any, Any]:
+        words = tree.codeword(j, k), symbolic.codeword(j, k)
+        values = [sum(d * tree.place_in_index(i, k) for i, d in enumerate(word, 1)) for word in words]
+        return f"j = {j}, k = {k}", values, [j - 1] * 2
+
+    ours = cases(
+        f"the paths of Eq 7, and symbolic.codeword, at {_EVERY_NODE}", (row(*node) for node in _NODES)
     )
-    return cases("every node for k = 1…7", rows)
+    return confirmed(tree.index_is_read_forward(), ours)
+
+
+@claim("eq8", "The codeword of j, read in base 2, is j − 1.")
+def eq8() -> Evidence:
+    return _reads_as_its_index()
 
 
 @claim("property1", "Eq 8 holds at every node of the tree, for every k.")
 def property1() -> Evidence:
-    def value(length: Any) -> Any:
-        return sympy.Sum(x[i] * place_in_index(i, length), (i, 1, length))
+    return _reads_as_its_index()
 
-    parent, last_digit = sympy.ceiling(j / 2), 1 - sympy.Mod(j, 2)
-    return together(
-        identity(value(0), 0, what="By induction on k. At the root, where j − 1 = 0"),
-        identity(
-            value(k + 1), 2 * value(k) + x[k + 1], what="One more digit doubles the value and adds itself"
-        ),
-        identity(j - 1, 2 * (parent - 1) + last_digit, what="So does j − 1, from its parent ⌈j/2⌉"),
-    )
+
+def _shifts_agree() -> Evidence:
+    def row(j: int, k: int) -> tuple[str, Any, Any]:
+        ours = [symbolic.shift_index(j, k, 2**k, method=method) for method in ("closed", "recursion")]
+        return f"j = {j}, k = {k}", [tree.closed_shift(j, k), *ours], [tree.recursive_shift(j, k)] * 3
+
+    return cases(f"Eq 9, Eq 7 and symbolic.shift_index, at {_EVERY_NODE}", (row(*node) for node in _NODES))
 
 
 @claim(
@@ -92,63 +71,97 @@ def property1() -> Evidence:
     note="The paper's proof and example count j from 0, where Eq 7, Eq 8 and Theorem 1 count from 1.",
 )
 def property2() -> Evidence:
-    residuals = symbolic.shift_induction(place=place_in_shift)
-    stages = (
-        "By induction, with symbolic k and digits. At k = 0",
-        "The step for odd j",
-        "The step for even j",
+    residuals = identity(
+        list(symbolic.shift_induction()), [0, 0, 0], what="symbolic.shift_induction, against 0"
     )
-    return together(*(identity(left, 0, what=stage) for left, stage in zip(residuals, stages, strict=True)))
+    return confirmed(tree.shift_is_read_backward(), _shifts_agree(), residuals)
 
 
 def _collapses(g: int, most: int) -> list[tuple[int, int]]:
     """n and k, at each n from 2g on."""
-    return [(vector.n, vector.k) for vector in steps([0.0] * most, g, 1) if vector.n >= 2 * g]
+    return [(n, vector.k) for n, vector in enumerate(steps([0.0] * most, g, 1), 1) if n >= 2 * g]
 
 
 @claim(
     "proposition1",
     "The recursion takes one step for each collapse, and there are O(log₂(n/(g − 1))) of them.",
-    "checked",
     note="The count is k = ⌈log₂(n/g)⌉ − 1. Our copy has log₂ n/(g − 1), perhaps with its brackets lost.",
 )
 def proposition1() -> Evidence:
-    runs = [(f"g = {g}, n = {n}", g, n, k) for g in range(2, 6) for n, k in _collapses(g, 300)]
-    exact = ((at, (math.ceil(n / g) - 1).bit_length() - 1, k) for at, g, n, k in runs)
+    g, m, n = sympy.symbols("g m n", integer=True, positive=True)
+    what = "The last collapse came at n = gm, with m = 2ᵏ. So 2ᵏ ≤ n/(g − 1)"
+    bound = inequality(m <= n / (g - 1), [g >= 2, n > g * m], what)
+    exact = (
+        (f"g = {size}, n = {length}", (math.ceil(length / size) - 1).bit_length() - 1, count)
+        for size in range(2, 6)
+        for length, count in _collapses(size, 300)
+    )
     return limited(
-        together(
-            facts(
-                "2ᵏ ≤ n/(g − 1), for g = 2…5 and n = 2g…300",
-                ((at, 2**k * (g - 1) <= n) for at, g, n, k in runs),
-            ),
-            cases("k = ⌈log₂(n/g)⌉ − 1", exact),
+        confirmed(
+            together(tree.induction(), _invariant.induction(), bound),
+            cases("k = ⌈log₂(n/g)⌉ − 1, for g = 2…5 and n = 2g…300", exact),
+            _shifts_agree(),
         ),
         "as an equation for k",
         cases("one run", [("g = 2, n = 8", (8 // (2 - 1)).bit_length() - 1, _collapses(2, 8)[-1][1])]),
     )
 
 
+def _closed_operations(j: int, k: int) -> int:
+    return cost(lambda digits: tree.times_places(list(digits)), tree.codeword(j, k)).flops
+
+
+def _recursive_operations(j: int, k: int) -> int:
+    return cost(lambda zero: tree.recursive_shift(j, k, next(zero)), [0]).flops
+
+
+@functools.cache
+def _closed_count() -> Evidence:
+    def product(trial: Trial) -> None:
+        trial.lemmas[tree.place_in_shift] = tree.place_in_shift
+        found = trial.unfold(tree.times_places, trial.row(k, tree.x))
+        trial.same(found, summed(lambda i: tree.x(i) * 2 ** (i - 1), 1, k), "the product")
+        trial.equal(trial.flops, 2 * k - 1, "the count of operations")
+
+    return by_running("The product with B takes 2k − 1 operations, for every k and any digits", product)
+
+
 @claim(
     "proposition2",
     "Eq 9 takes 2k − 1 operations, which is a constant once n and g are fixed.",
-    "checked",
     note="That is O(1) only with n held fixed, as the recursion then is too. Both grow as log n.",
 )
 def proposition2() -> Evidence:
-    def product(digits: Iterable[Any]) -> Any:
-        return functools.reduce(
-            operator.add, (digit * place_in_shift(i) for i, digit in enumerate(digits, 1))
-        )
-
-    def operations(j: int, k: int) -> int:
-        return cost(product, codeword(j, k)).flops
-
-    short, long = (operations(1, _collapses(2, n)[-1][1]) for n in (8, 1024))
+    counted = ((f"j = {j}, k = {k}", 2 * k - 1, _closed_operations(j, k)) for j, k in _NODES)
+    short, long = (_closed_operations(1, _collapses(2, n)[-1][1]) for n in (8, 1024))
     return limited(
-        cases(
-            "the operations counted, at every node for k = 1…7",
-            ((f"j = {j}, k = {k}", 2 * k - 1, operations(j, k)) for j, k in _NODES),
+        confirmed(
+            _closed_count(), cases(f"the operations counted, at {_EVERY_NODE}", counted), _shifts_agree()
         ),
         "as a count that does not grow with n",
         cases("two runs", [("g = 2, n = 1024, the count for n = 8 is too small:", short, long)]),
+    )
+
+
+@claim(
+    "conclusion",
+    "The closed form of Eq 9 takes less effort than the recursion of Eq 7 to obtain a shift.",
+    "corrected",
+    note="Proposition 1 lets n grow, and Proposition 2 holds it fixed. We count both as Proposition 2 does: "
+    "the powers of two are given, and finding a parent or a digit is free.",
+)
+def conclusion() -> Evidence:
+    counts = {node: (_closed_operations(*node), _recursive_operations(*node)) for node in _NODES}
+    closed, recursive = counts[8, 3]
+    example = f"j = 8, k = 3, where Eq 9 takes {closed} operations and Eq 7 takes {recursive}"
+    return correction(
+        facts("the paper's own example", [(example, closed < recursive)]),
+        "It never takes less. Eq 9 takes 2k − 1 operations, and Eq 7 at most k.",
+        confirmed(
+            together(tree.induction(), _closed_count()),
+            facts(
+                _EVERY_NODE, ((f"j = {j}, k = {k}", two <= k <= one) for (j, k), (one, two) in counts.items())
+            ),
+            _shifts_agree(),
+        ),
     )

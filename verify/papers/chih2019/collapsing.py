@@ -9,18 +9,18 @@ from .... import symbolic
 from ....core import DOBM
 from ....numeric.published.chih2019 import Vector, dobm, steps
 from ...claim import claim
-from ...evidence import Evidence, cases, correction, together
+from ...evidence import Evidence, cases, confirmed, correction, together
 from .._batching import DATA, batch_means, batch_sums, observations, same_forms
-from .codewords import closed_shift, recursive_shift
+from . import _invariant, tree
 
-_RUNS = f"g = 1…3, w = 1, 2, 4, 8 and n ≤ 70, on {DATA}"
-_FORMS = [(g, w, n) for g, n in ((1, 7), (1, 11), (2, 9), (2, 18)) for w in (1, 2, 4, 8)]
-_FORMS_SCOPE = "w = 1, 2, 4, 8 and (g, n) = (1, 7), (1, 11), (2, 9), (2, 18)"
+_RUNS = f"g = 1…3, w = 1, 2, 4, 8 and n ≤ 40, on {DATA}"
+_FORMS = [(g, w, n) for g, n in ((1, 8), (1, 11), (2, 9), (2, 18)) for w in (1, 2, 4, 8)]
+_FORMS_SCOPE = "w = 1, 2, 4, 8 and (g, n) = (1, 8), (1, 11), (2, 9), (2, 18)"
 
 
 def states() -> Iterator[tuple[str, list[Fraction], Vector]]:
     """A name, the data so far and the state, at each point of the runs."""
-    y = observations(70)
+    y = observations(40)
     for g in (1, 2, 3):
         for w in (1, 2, 4, 8):
             for vector in steps(y, g, w, corrected=True):
@@ -52,7 +52,10 @@ def eq4() -> Evidence:
     return correction(
         cases("one cell", [(f"g = 2, w = 1 and n = 5, on {DATA}, cell A₁(2) is lost:", *lost)]),
         "For odd j, i runs from 1 to g.",
-        cases(f"the full cells are the sums of all batches at shifts of max(1, m/w), for {_RUNS}", rows),
+        confirmed(
+            _invariant.induction(),
+            cases(f"the full cells are the sums of all batches at shifts of max(1, m/w), for {_RUNS}", rows),
+        ),
     )
 
 
@@ -70,15 +73,15 @@ def eq5() -> Evidence:
 @claim(
     "eq6",
     "Cell i of subvector j is the sum of the m observations after the first (i − 1)m + c(j).",
-    "checked",
 )
 def eq6() -> Evidence:
-    return _cells_start_at(recursive_shift)
+    return confirmed(_invariant.induction(), _cells_start_at(tree.recursive_shift))
 
 
-@claim("theorem1", "The cells are those of Eq 6 with c(j) from the closed form of Eq 9.", "checked")
+@claim("theorem1", "The cells are those of Eq 6 with c(j) from the closed form of Eq 9.")
 def theorem1() -> Evidence:
-    return _cells_start_at(closed_shift)
+    proof = together(_invariant.induction(), tree.shift_is_read_backward())
+    return confirmed(proof, _cells_start_at(tree.closed_shift))
 
 
 @claim("eq10", "The closed form, which needs no collapsing, is DOBM(g, w)/n.", "checked")
@@ -86,7 +89,7 @@ def eq10() -> Evidence:
     def printed(y: list[Any], g: int, w: int) -> Any:
         *_, vector = steps([0] * len(y), g, w)
         n, k, m = len(y), vector.k, vector.m
-        cells = [A for j in range(1, min(m, w) + 1) for A in batch_sums(y, m, first=closed_shift(j, k))]
+        cells = [A for j in range(1, min(m, w) + 1) for A in batch_sums(y, m, first=tree.closed_shift(j, k))]
         return n * sum((A / m - sum(y) / n) ** 2 for A in cells) / (len(cells) * (Fraction(n, m) - 1))
 
     return same_forms(_FORMS_SCOPE, ((partial(printed, g=g, w=w), DOBM(g, w), n) for g, w, n in _FORMS))
@@ -117,20 +120,20 @@ def _shifts_are(shift: Callable[[int, int], Any], method: str) -> Evidence:
     )
 
 
-@claim("eq7", "An odd j keeps its parent's shift, and an even j adds 2ᵏ⁻¹ to that of j − 1.", "checked")
+@claim("eq7", "An odd j keeps its parent's shift, and an even j adds 2ᵏ⁻¹ to that of j − 1.")
 def eq7() -> Evidence:
-    return _shifts_are(recursive_shift, "recursion")
+    return confirmed(_invariant.induction(), _shifts_are(tree.recursive_shift, "recursion"))
 
 
 @claim(
     "eq9",
     "The shift c(j) is the codeword of j − 1, read backward.",
-    "checked",
     note="The codeword has k digits also when k > log₂w. For w = 4, k = 6 the shifts are 0, 32, 16 and 48.",
 )
 def eq9() -> Evidence:
     noted = [("w = 4, k = 6", [1, 33, 17, 49], _first_observations(6, 4))]
-    return together(_shifts_are(closed_shift, "closed"), cases("the example in the note", noted))
+    proof = together(_invariant.induction(), tree.shift_is_read_backward(), tree.index_is_read_forward())
+    return confirmed(proof, _shifts_are(tree.closed_shift, "closed"), cases("the example in the note", noted))
 
 
 @claim(

@@ -10,11 +10,12 @@ from ....core import CompactDPBM
 from ....numeric.published import chih2019
 from ....numeric.published.compact_dpbm import SLIPS, State, dpbm, steps
 from ...claim import claim
-from ...evidence import Evidence, cases, correction, limited, together
+from ...evidence import Evidence, cases, confirmed, correction, limited, together
 from .._batching import DATA, batch_means, batch_sums, observations, same_forms
+from . import _invariant
 from .estimator import SHIFTS, vector
 
-_RUNS = f"g = 1…4 and n ≤ 70, on {DATA}"
+_RUNS = f"g = 1…4 and n ≤ 40, on {DATA}"
 _AS_GIVEN = {
     "products": "with the indices of B̆ as given",
     "open cell": "with the open cell of C set to 0",
@@ -24,7 +25,7 @@ _AS_GIVEN = {
 
 def _states(mended: Collection[str] = SLIPS) -> Iterator[tuple[str, list[Any], State]]:
     """A name, the data so far and the state, at each point of the runs."""
-    y = observations(70)
+    y = observations(40)
     for g in (2, 1, 3, 4):
         for state in steps(y, g, mended):
             yield f"g = {g}, n = {state.n}", y[: state.n], state
@@ -61,7 +62,7 @@ def _sums(cells: list[Any]) -> list[Any]:
     note="The start and the first collapse are on a missing page. We supply them, and the case g = 1.",
 )
 def collapse() -> Evidence:
-    mended = _estimates(SLIPS)
+    mended = confirmed(_invariant.of_collapse(), _estimates(SLIPS))
     for slip, wording in _AS_GIVEN.items():  # each change is needed, even with the other two made
         mended = limited(mended, wording, _estimates(set(SLIPS) - {slip}))
     return correction(
@@ -72,32 +73,34 @@ def collapse() -> Evidence:
     )
 
 
-@claim("step3", "After k collapses m = 2ᵏ, the least batch size with which n fits in 2g cells.", "checked")
+@claim("step3", "After k collapses m = 2ᵏ, the least batch size with which n fits in 2g cells.")
 def step3() -> Evidence:
     def least(y: list[Any], state: State) -> tuple[int, int]:
         return state.m, next(2**k for k in itertools.count() if len(y) <= 2 * state.g * 2**k)
 
-    return _keeps("the batch size", 0, least)
+    return confirmed(_invariant.of_vector_a(), _keeps("the batch size", 0, least))
 
 
-@claim("step4", "A new cell of A starts empty, and counts its observations from 1.", "checked")
+@claim("step4", "A new cell of A starts empty, and counts its observations from 1.")
 def step4() -> Evidence:
     def current(y: list[Any], state: State) -> tuple[Any, Any]:
         rest = y[(len(y) - 1) // state.m * state.m :]
         return [state.A[-1], state.held], [sum(rest), len(rest)]
 
-    return _keeps("the current cell of A and its count", 0, current)
+    return confirmed(_invariant.of_vector_a(), _keeps("the current cell of A and its count", 0, current))
 
 
-@claim("step5", "Vector A holds the sums of the adjacent batches.", "checked")
+@claim("step5", "Vector A holds the sums of the adjacent batches.")
 def step5() -> Evidence:
-    return _keeps("the earlier cells of A", 0, lambda y, state: (state.A[:-1], batch_sums(y[:-1], state.m)))
+    earlier = _keeps(
+        "the earlier cells of A", 0, lambda y, state: (state.A[:-1], batch_sums(y[:-1], state.m))
+    )
+    return confirmed(_invariant.of_vector_a(), earlier)
 
 
 @claim(
     "step6",
     "Step 6 keeps B's open cell, and the sum, squares and neighbours' products of its cells.",
-    "checked",
 )
 def step6() -> Evidence:
     def sums(y: list[Any], state: State) -> tuple[Any, Any]:
@@ -105,7 +108,11 @@ def step6() -> Evidence:
         products = sum(left * right for left, right in itertools.pairwise(cells))
         return [B.count, B.total, B.squares, state.products], [*_sums(cells), products]
 
-    return together(_keeps("b₂, Ḃ, B̈ and B̆", 1, sums), _keeps("the open cell", 1, partial(_open_cell, "B")))
+    return confirmed(
+        together(_invariant.of_step("B"), _invariant.of_collapse()),
+        _keeps("b₂, Ḃ, B̈ and B̆", 1, sums),
+        _keeps("the open cell", 1, partial(_open_cell, "B")),
+    )
 
 
 def _shared_sums(name: str) -> Evidence:
@@ -113,19 +120,19 @@ def _shared_sums(name: str) -> Evidence:
         E = state.E
         return [E.count, E.total, E.squares], _sums(vector("C", y, state.m) + vector("D", y, state.m))
 
-    return together(
-        _keeps("b₃ + b₄, Ė and Ë", 2, sums), _keeps("the open cell", 2, partial(_open_cell, name))
+    return confirmed(
+        together(_invariant.of_step(name), _invariant.of_collapse()),
+        _keeps("b₃ + b₄, Ė and Ë", 2, sums),
+        _keeps("the open cell", 2, partial(_open_cell, name)),
     )
 
 
-@claim(
-    "step7", "Step 7 keeps C's open cell, and adds each full cell to the sums that C and D share.", "checked"
-)
+@claim("step7", "Step 7 keeps C's open cell, and adds each full cell to the sums that C and D share.")
 def step7() -> Evidence:
     return _shared_sums("C")
 
 
-@claim("step8", "Step 8 does the same for D.", "checked")
+@claim("step8", "Step 8 does the same for D.")
 def step8() -> Evidence:
     return _shared_sums("D")
 

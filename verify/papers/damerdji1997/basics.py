@@ -9,15 +9,15 @@ from .... import symbolic
 from ....core import AR1, MA1, SampleVariance
 from ....core.parameters import symbol
 from ....numeric import published
-from ....numeric.published.means import add_up, follow_mean
 from ....symbolic import i, n
 from ...claim import claim
 from ...efficiency import budget_factor
-from ...evidence import Evidence, cases, identity, together
-from .._procedures import computes
+from ...evidence import Evidence, cases, confirmed, identity
+from .._procedures import computes, expanded, unknowns
+from . import _runs
 from ._totals import total
 
-L, new, T = sympy.symbols("L L_new T", real=True)
+L, new = sympy.symbols("L L_new", real=True)
 q = sympy.Symbol("q", integer=True, positive=True)
 
 _PROCESSES = (AR1(0.9), AR1(-0.5), MA1(symbol("theta")))
@@ -59,40 +59,40 @@ def budget() -> Evidence:
     return cases(f"all s and v, with {_SCOPE}", map(row, _PROCESSES))
 
 
+def _mean(procedure: Any) -> Evidence:
+    rows = (
+        (f"q = {size}", expanded(procedure(y)), sum(y) / size) for size in (1, 2, 5) for y in [unknowns(size)]
+    )
+    return confirmed(_runs.of_mean(procedure).proof, cases("all data, q = 1, 2, 5", rows))
+
+
 @claim("sum.1", "Procedure sum.1 returns the mean (Eq 2).")
 def first_sum() -> Evidence:
-    count, running = add_up.source(i, T, [new], None)
-    return together(
-        identity(published.sum_1([L]), L, what="One value"),
-        identity(running / count, (T + new) / (i + 1), what="The step from i values with the sum T"),
-    )
+    return _mean(published.sum_1)
 
 
 @claim("sum.2", "Procedure sum.2 returns the mean (Eq 2).")
 def second_sum() -> Evidence:
-    _, mean = follow_mean.source(i, T / i, [new], lambda count: count)
-    return together(
-        identity(published.sum_2([L]), L, what="One value"),
-        identity(mean, (T + new) / (i + 1), what="The step from i values with the sum T"),
-    )
+    return _mean(published.sum_2)
 
 
 def _sum_of_squares(procedure: Any) -> Evidence:
-    sizes = [(SampleVariance(), size) for size in range(2, 9)]
-    return computes("q = 2…8", lambda y, _: procedure(y) / (len(y) - 1), sizes)
+    sizes = [(SampleVariance(), size) for size in (2, 3, 6)]
+    ours = computes("q = 2, 3, 6", lambda y, _: procedure(y) / (len(y) - 1), sizes)
+    return confirmed(_runs.of_squares(procedure).proof, ours)
 
 
-@claim("var.1", "Procedure var.1 returns S, the sum of squared deviations (Eq 3).", "checked")
+@claim("var.1", "Procedure var.1 returns S, the sum of squared deviations (Eq 3).")
 def two_pass() -> Evidence:
     return _sum_of_squares(published.var_1)
 
 
-@claim("var.2", "Procedure var.2 returns S in one pass.", "checked")
+@claim("var.2", "Procedure var.2 returns S in one pass.")
 def one_pass() -> Evidence:
     return _sum_of_squares(published.var_2)
 
 
-@claim("var-textbook", "The textbook algorithm returns S in exact arithmetic.", "checked")
+@claim("var-textbook", "The textbook algorithm returns S in exact arithmetic.")
 def textbook() -> Evidence:
     return _sum_of_squares(published.var_textbook)
 

@@ -1,6 +1,7 @@
 """§3–4: nonoverlapping and overlapping batch means."""
 
 import math
+from fractions import Fraction
 from typing import Any
 
 import sympy
@@ -11,8 +12,10 @@ from ....numeric import published
 from ....numeric.published.overlapping import obm_step
 from ....symbolic import k, m, n
 from ...claim import claim
-from ...evidence import Evidence, cases, identity, limited, within
-from .._procedures import X, computes
+from ...evidence import Evidence, cases, confirmed, identity, limited, within
+from .._batching import batch_sums
+from .._procedures import X, computes, expanded, unknowns
+from . import _runs
 from ._totals import total
 
 Y, new, grand, psi = sympy.symbols("Y Y_new Ybar Psi", real=True)
@@ -20,16 +23,18 @@ r = sympy.Symbol("r", integer=True, positive=True)
 
 
 def _is_nbm(procedure: Any) -> Evidence:
-    sizes = [(NBM(size), batches * size) for size in (1, 2, 3) for batches in (2, 3, 4)]
-    return computes("m = 1…3 and k = 2…4", lambda y, estimator: procedure(y, estimator.m), sizes)
+    sizes = [(NBM(size), batches * size) for size, batches in ((1, 2), (2, 3), (3, 2))]
+    ours = computes("(m, k) = (1, 2), (2, 3), (3, 2)", lambda y, estimator: procedure(y, estimator.m), sizes)
+    return confirmed(_runs.of_batch_means(procedure).proof, ours)
 
 
-def _is_obm(procedure: Any) -> Evidence:
-    sizes = [(OBM(size, unbiased=False), size + extra) for size in (1, 2, 3, 4) for extra in (1, 2, 5)]
-    return computes("m = 1…4 and n − m = 1, 2, 5", lambda y, estimator: procedure(y, estimator.m), sizes)
+def _is_obm(procedure: Any, run: _runs.Run | None = None) -> Evidence:
+    sizes = [(OBM(size, unbiased=False), length) for size, length in ((1, 3), (2, 7), (4, 5))]
+    ours = computes("(m, n) = (1, 3), (2, 7), (4, 5)", lambda y, estimator: procedure(y, estimator.m), sizes)
+    return confirmed((run or _runs.of_overlapping(procedure)).proof, ours)
 
 
-@claim("eq6", "Two passes compute the batch means estimator.", "checked")
+@claim("eq6", "Two passes compute the batch means estimator.")
 def nbm_two_pass() -> Evidence:
     return _is_nbm(published.nbm_two_pass)
 
@@ -41,19 +46,19 @@ def nbm_raw_sums() -> Evidence:
     return identity(printed, m / (k - 1) * total((Y - mean) ** 2, [Y], k), where=k >= 2)
 
 
-@claim("nbm-textbook", "The textbook procedure computes Eq 6 in exact arithmetic.", "checked")
+@claim("nbm-textbook", "The textbook procedure computes Eq 6 in exact arithmetic.")
 def nbm_textbook() -> Evidence:
     return _is_nbm(published.nbm_textbook)
 
 
-@claim("nbm-one-pass", "var.2 on the batch means computes Eq 6 in one pass.", "checked")
+@claim("nbm-one-pass", "var.2 on the batch means computes Eq 6 in one pass.")
 def nbm_one_pass() -> Evidence:
-    return _is_nbm(published.nbm_one_pass)
+    means = [Fraction(total, 2) for total in batch_sums(X, 2)]
+    by_var_2 = ("m = 2", published.nbm_one_pass(X, 2), 2 * published.var_2(means) / (len(means) - 1))
+    return confirmed(_is_nbm(published.nbm_one_pass), cases("var.2 itself, on one series", [by_var_2]))
 
 
-@claim(
-    "eq8", "Two passes compute the overlapping batch means estimator, with the divisor n − m + 1.", "checked"
-)
+@claim("eq8", "Two passes compute the overlapping batch means estimator, with the divisor n − m + 1.")
 def obm_two_pass() -> Evidence:
     return _is_obm(published.obm_two_pass)
 
@@ -75,14 +80,29 @@ def obm_raw_sums() -> Evidence:
         published.obm_textbook(raised, 2),
         published.obm_two_pass(raised, 2),
     )
+    y = unknowns(5)
+    means, mean = [total / 2 for total in batch_sums(y, 2, shift=1)], sum(y) / 5
+    printed = [sum(x**2 for x in means) - 5 * mean**2, sum((x - mean) ** 2 for x in means)]
+    ours = [expanded(procedure(y, 2)) for procedure in (published.obm_textbook, published.obm_two_pass)]
     return limited(
-        identity(eq9, eq8 + gap, where=n > m), "as an approximation far from 0", cases("m = 2", [row])
+        confirmed(
+            identity(eq9, eq8 + gap, where=n > m),
+            cases(
+                "the two procedures, on all data",
+                [("m = 2, n = 5", [expanded(x / 2) for x in printed], ours)],
+            ),
+        ),
+        "as an approximation far from 0",
+        cases("m = 2", [row]),
     )
 
 
-@claim("obm-textbook", "The textbook procedure computes Eq 8 on data whose mean is 0.", "checked")
+@claim("obm-textbook", "The textbook procedure computes Eq 8 on data whose mean is 0.")
 def obm_textbook() -> Evidence:
-    return _is_obm(lambda y, size: published.obm_textbook([value - sum(y) / len(y) for value in y], size))
+    def on_centred_data(y: list[Any], size: int) -> Any:
+        return published.obm_textbook([value - sum(y) / len(y) for value in y], size)
+
+    return _is_obm(on_centred_data, _runs.of_textbook_overlapping(published.obm_textbook))
 
 
 @claim("psi", "Ψ(r), the change in the grand mean, is (Xᵣ₊₁ − Ȳ₀,ᵣ)/(r + 1).")
@@ -110,7 +130,7 @@ def lambda_recursion() -> Evidence:
     return _recursion(1)
 
 
-@claim("obm-one-pass", "The one-pass procedure computes Eq 8.", "checked")
+@claim("obm-one-pass", "The one-pass procedure computes Eq 8.")
 def obm_one_pass() -> Evidence:
     return _is_obm(published.obm_one_pass)
 

@@ -125,7 +125,11 @@ def cross_products() -> Evidence:
     note="The two differ by a part of order 1/ℓ, so both estimate σ².",
 )
 def one_pass() -> Evidence:
-    readings = [published.regenerative_two_pass(_DATA, corrected=choice) for choice in (True, False)]
+    def eq18(time: int) -> Fraction:
+        alpha = Fraction(sum(map(sum, _CYCLES)), time)
+        return sum((sum(cycle) - alpha * len(cycle)) ** 2 for cycle in _CYCLES) / Fraction(time)
+
+    readings = [eq18(_T[-1] - 1), eq18(_T[-1])]
     given = published.regenerative_one_pass(_DATA)
     # It has to miss Eq 18 whichever way T is read.
     row = (_SHOWN, given, given if given in readings else readings[0])

@@ -1,6 +1,7 @@
 """§2–3: what floating point does to the procedures."""
 
 import math
+import statistics
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
@@ -10,20 +11,25 @@ import numpy as np
 from ....numeric import published
 from ....numeric.published.means import add_up, follow_mean
 from ...claim import claim
-from ...evidence import Evidence, limited, within
+from ...evidence import Evidence, cases, limited, together, within
+from .._batching import batch_sums
 
 _Q = 10**8
 _TOP = 1000
 
 
 def _averages(kind: Any) -> tuple[float, float]:
-    """What sum.1 and sum.2 return on 10⁸ uniform values, which are fed in pieces to spare the memory."""
+    """What sum.1 and sum.2 return on 10⁸ uniform values, which are fed to their loops in pieces to spare memory."""
     generator = np.random.default_rng(1)
     count, total, mean = 0, kind(0), kind(0)
     while count < _Q:
         values = _TOP * generator.random(10**5, dtype=kind)
         _, total = add_up(count, kind(total), values, kind)
         count, mean = follow_mean(count, kind(mean), values, kind)
+        if count == len(values):
+            whole = published.sum_1(values), published.sum_2(values)
+            if whole != (kind(total) / kind(count), mean):
+                raise ArithmeticError("the loops are not those of sum.1 and sum.2")
     return total / count, mean
 
 
@@ -53,6 +59,16 @@ def single_precision() -> Evidence:
     )
 
 
+def _exactly(data: Any, m: int | None = None) -> Fraction:
+    """Eq 3, or Eq 6 if there is a batch size."""
+    values = list(map(Fraction, data))
+    return (
+        (len(values) - 1) * statistics.variance(values)
+        if m is None
+        else statistics.variance(batch_sums(values, m)) / m
+    )
+
+
 @claim(
     "stability",
     "var.1, var.2 and the batch means built on them are stable. The textbook formulas (Eq 4 and 7) are not.",
@@ -63,7 +79,7 @@ def stability() -> Evidence:
 
     def rows(error: float, *calls: tuple[Any, ...]) -> Iterator[tuple[str, float, float, float]]:
         for procedure, *arguments in calls:
-            exact = float(procedure(map(Fraction, data), *arguments))
+            exact = float(_exactly(data, *arguments))
             yield procedure.__name__, procedure(data, *arguments), exact, error * exact
 
     stable = [
@@ -74,5 +90,8 @@ def stability() -> Evidence:
     ]
     evidence = within("five digits of the exact value, on 1,000 doubles of 10⁹ ± 1", rows(1e-5, *stable))
     for equation, call in (("Eq 4", (published.var_textbook,)), ("Eq 7", (published.nbm_textbook, 10))):
+        procedure, *arguments = call
+        exactly = (equation, procedure(map(Fraction, data[:40]), *arguments), _exactly(data[:40], *arguments))
+        evidence = together(evidence, cases(f"{equation} in exact arithmetic", [exactly]))
         evidence = limited(evidence, f"for {equation}, even to one digit", within("10%", rows(0.1, call)))
     return evidence

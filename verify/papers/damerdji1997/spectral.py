@@ -8,10 +8,14 @@ import sympy
 from ....core import BARTLETT, OBM, QUADRATIC, PartialSum, Spectral, Window
 from ....numeric import published
 from ....numeric.published.spectral import partial_sum_step
-from ....symbolic import k, m
+from ....symbolic import k, m, n
 from ...claim import claim
-from ...evidence import Evidence, cases, facts, identity, limited, together
+from ...evidence import Evidence, cases, confirmed, facts, identity, limited, together
+from ...induction.definitions import definition
+from ...induction.sums import summed
+from ...induction.trial import Trial, by_running
 from .._procedures import computes, defined, expanded, unknowns
+from . import _runs
 from ._totals import total
 
 frequency = sympy.Symbol("lambda", real=True)
@@ -53,19 +57,31 @@ def _end_effects(y: Sequence[Any], size: int, window: Window, at: Any = 0) -> An
 @claim(
     "eq12",
     "The spectral estimator weights the sample covariances of Eq 13, at the lags below m.",
-    "checked",
     note="Eq 13 needs |q| at a negative lag. The window 1 − q²/m², there called a Parzen window, is "
     "QUADRATIC here. It can give a negative estimate.",
 )
-def definition() -> Evidence:
+def lag_window() -> Evidence:
     def printed(y: list[Any], estimator: Any) -> Any:
         w, z, size = WINDOWS[estimator.window], centred(y), estimator.m
         return sum(w(q, size) * autocovariance(z, q) for q in range(1 - size, size))
 
-    sizes = [(Spectral(size, window), n) for window in WINDOWS for size in (1, 2, 4) for n in (4, 6)]
+    def both_windows(trial: Trial) -> None:
+        for window, w in WINDOWS.items():
+            # The sums over the lags run upward from 1, so the index itself is its absolute value.
+            weights = _runs.eq12(lambda q, w=w: w(q, m).replace(sympy.Abs, lambda lag: lag))
+            trial.equal(weights, definition(trial, Spectral(m, window), n), "Eq 12")
+
+    sizes = [
+        (Spectral(size, window), length) for window in WINDOWS for size, length in ((1, 3), (4, 4), (3, 6))
+    ]
     alternating = defined(Spectral(2, QUADRATIC), [1, -1] * 4)
     return limited(
-        computes("both windows, m = 1, 2, 4 and n = 4, 6", printed, sizes),
+        confirmed(
+            by_running(
+                "It is Spectral(m, window) for both windows, all data, and every m and n", both_windows
+            ),
+            computes("(m, n) = (1, 3), (4, 4), (3, 6)", printed, sizes),
+        ),
         "to be at least 0",
         facts(
             "one series", [(f"±1 in turn, with 1 − q²/m² and m = 2, giving {alternating}", alternating >= 0)]
@@ -79,9 +95,10 @@ def _is_windowed(kind: Any, procedure: Any) -> Evidence:
     return computes(scope, lambda y, estimator: procedure(y, estimator.m, estimator.window), sizes)
 
 
-@claim("spectral-two-pass", "Two passes compute Eq 12 as γ(0) + Σ2w(q)·γ(q).", "checked")
+@claim("spectral-two-pass", "Two passes compute Eq 12 as γ(0) + Σ2w(q)·γ(q).")
 def two_pass() -> Evidence:
-    return _is_windowed(Spectral, published.spectral_two_pass)
+    procedure = published.spectral_two_pass
+    return confirmed(_runs.of_spectral(procedure).proof, _is_windowed(Spectral, procedure))
 
 
 @claim(
@@ -108,12 +125,12 @@ def obm_is_bartlett() -> Evidence:
 def partial_sum() -> Evidence:
     def rows() -> Iterator[tuple[str, Any, Any]]:
         for window in WINDOWS:
-            for size, n in ((2, 4), (3, 5), (4, 5)):
-                y = unknowns(n)
+            for size, length in ((2, 4), (3, 5), (4, 5)):
+                y = unknowns(length)
                 inner = published.partial_sum_two_pass(y, size, window, frequency)
                 whole = expanded(inner + _end_effects(y, size, window, frequency))
                 spectral = expanded(published.spectral_two_pass(y, size, window, frequency))
-                yield f"{window}, m = {size}, n = {n}", whole, spectral
+                yield f"{window}, m = {size}, n = {length}", whole, spectral
 
     scope = "all data and all λ, both windows, m = 2…4 and n = 4 or 5, adding the batches at the two ends"
     return together(cases(scope, rows()), _is_windowed(PartialSum, published.partial_sum_two_pass))
@@ -127,13 +144,24 @@ def bartlett_alpha() -> Evidence:
     )
 
 
-@claim("partial-sum/obm", "With Bartlett's window the partial sum is OBM, with n for n − m + 1.", "checked")
+@claim("partial-sum/obm", "With Bartlett's window the partial sum is OBM, with n for n − m + 1.")
 def bartlett_is_obm() -> Evidence:
     def printed(y: list[Any], estimator: Any) -> Any:
         return published.partial_sum_two_pass(y, estimator.m) * len(y) / (len(y) - estimator.m + 1)
 
-    sizes = [(OBM(size, unbiased=False), n) for size in (1, 2, 3, 4) for n in (5, 8)]
-    return computes("m = 1…4 and n = 5, 8", printed, sizes)
+    def last_term(trial: Trial) -> None:
+        weight = sympy.factor(_alpha(BARTLETT, m, m).replace(sympy.Abs, lambda lag: lag))
+        total = summed(lambda j: weight * (_runs.batch(j, m) - _runs.batch(0, n)) ** 2, 0, n - m)
+        trial.equal(total / (n - m + 1), definition(trial, OBM(m, unbiased=False), n), "the partial sum")
+
+    sizes = [(OBM(size, unbiased=False), length) for size, length in ((1, 3), (2, 5), (4, 7))]
+    return confirmed(
+        together(
+            identity(0, _alpha(BARTLETT, m, k), where=k < m, what="The weights below m, against 0"),
+            by_running("The terms at k = m sum to OBM, for all data and every m and n", last_term),
+        ),
+        computes("(m, n) = (1, 3), (2, 5), (4, 7)", printed, sizes),
+    )
 
 
 @claim(
@@ -152,16 +180,15 @@ def recursion() -> Evidence:
     return identity(sympy.Matrix(printed), sympy.Matrix(derived), where=r >= m, what=what)
 
 
-@claim(
-    "partial-sum/one-pass", "The one-pass procedure computes the partial sum, at any frequency.", "checked"
-)
+@claim("partial-sum/one-pass", "The one-pass procedure computes the partial sum, at any frequency.")
 def one_pass() -> Evidence:
     def row(window: Window) -> tuple[str, Any, Any]:
         procedures = (published.partial_sum_one_pass, published.partial_sum_two_pass)
         first, second = (expanded(procedure(unknowns(5), 3, window, frequency)) for procedure in procedures)
         return str(window), first, second
 
-    return together(
+    return confirmed(
+        _runs.of_partial_sum(published.partial_sum_one_pass).proof,
         _is_windowed(PartialSum, published.partial_sum_one_pass),
         cases("all data and all λ, both windows, m = 3 and n = 5", map(row, WINDOWS)),
     )

@@ -9,7 +9,7 @@ from ....core import NBM, Estimator, PartialBatch
 from ....core.parameters import symbol
 from ....symbolic import b, i, j, m, p
 from ...claim import claim
-from ...evidence import Evidence, cases, correction, facts, identity, together
+from ...evidence import Evidence, cases, confirmed, correction, facts, identity, together
 
 w = symbol("w")
 n, c, r = b * m + p, b + 1, p / m  # the paper's letters, after b full batches and p more observations
@@ -67,6 +67,13 @@ def _graph(name: str, coefficient: Any, sizes: dict[Any, int], estimator: Estima
     return cases(f"the corners of every block of {name}", rows)
 
 
+def _surface(coefficient: Any, sizes: dict[Any, int], size: Any) -> Evidence:
+    """A printed coefficient against the derived one at the sizes of a figure, for every i and j."""
+    derived = symbolic.coefficient(NBM(m), n=size) / size
+    inside = [i <= size.subs(sizes), j <= size.subs(sizes)]
+    return identity(coefficient.subs(sizes), derived.subs(sizes), inside, "The whole surface")
+
+
 @claim("eq4", "The coefficients of Eq 1 are 1/n² within a batch, and −1/(n²(b − 1)) elsewhere.")
 def eq4() -> Evidence:
     derived = symbolic.coefficient(NBM(m), n=b * m) / (b * m)
@@ -81,11 +88,14 @@ def eq4() -> Evidence:
 )
 def eq11() -> Evidence:
     given, sizes = truncated(b * m / n**3), {b: 3, m: 4, p: 2, i: 1, j: 1}
-    derived = symbolic.coefficient(NBM(m), n=n) / n
+    right, derived = truncated(1 / (n * b * m)), symbolic.coefficient(NBM(m), n=n) / n
     return correction(
         cases("one entry", [("n = 14, m = 4, i = j = 1", given.subs(sizes), _form(NBM(4), 14)[0, 0])]),
         "The two values are 1/(nbm) and −1/(nbm(b − 1)).",
-        identity(truncated(1 / (n * b * m)), derived, [*_INSIDE, b >= 2], "With n = bm + p"),
+        confirmed(
+            identity(right, derived, [*_INSIDE, b >= 2], "With n = bm + p"),
+            cases("that entry", [("i = j = 1", right.subs(sizes), _form(NBM(4), 14)[0, 0])]),
+        ),
     )
 
 
@@ -96,28 +106,39 @@ def eq11() -> Evidence:
     note="Three cases are garbled in our copy, two with (p/w)ʷ. The counterexample is for the intact one.",
 )
 def eq12() -> Evidence:
-    given = _in_the_partial_batch().subs({b: 3, m: 4, p: 2, w: 1})
+    sizes, entry = {b: 3, m: 4, p: 2, w: 1, i: 14, j: 14}, _form(PartialBatch(4), 14)[13, 13]
+    given = _in_the_partial_batch().subs(sizes)
     derived = symbolic.coefficient(PartialBatch(m, w), n=n) / n
     return correction(
-        cases("one entry", [("n = 14, m = 4, w = 1, i = j = 14", given, _form(PartialBatch(4), 14)[13, 13])]),
+        cases("one entry", [("n = 14, m = 4, w = 1, i = j = 14", given, entry)]),
         "With r = p/m, K = (c − 1 + r)²m² and D the denominator of Eq 10, the values are "
         "((c + r − 2)² + c − 2 + rʷ)/(KD), (1 − c − 2r + rʷ)/(KD), ((c − 1)p² + (c − 1)²rʷm²)/(Kp²D) and "
         "−((c − 1)rʷm + p²/m)/(KpD).",
-        identity(partial_batch(), derived, _INSIDE, "With c = b + 1 and n = bm + p"),
+        confirmed(
+            identity(partial_batch(), derived, _INSIDE, "With c = b + 1 and n = bm + p"),
+            cases("that entry", [("i = j = 14", partial_batch().subs(sizes), entry)]),
+        ),
     )
 
 
-@claim("fig1", "At n = 48 and m = 12, Eq 4 is the matrix of Eq 1, and the second batch is 13…24.", "checked")
+@claim("fig1", "At n = 48 and m = 12, Eq 4 is the matrix of Eq 1, and the second batch is 13…24.")
 def fig1() -> Evidence:
-    ends = ((f"i = {t}", (13, 24), [end.subs({i: t, m: 12}) for end in (FIRST, LAST)]) for t in range(13, 25))
-    return together(
-        _graph("the figure", nonoverlapping(), {b: 4, m: 12}, NBM(12), 48), cases("f(i) and l(i)", ends)
+    ends = [end.subs(m, 12) for end in (FIRST, LAST)]
+    sizes = {b: 4, m: 12}
+    return confirmed(
+        together(
+            _surface(nonoverlapping(), sizes, b * m),
+            identity(ends, [13, 24], [i >= 13, i <= 24], "f(i), l(i)"),
+        ),
+        _graph("the figure", nonoverlapping(), sizes, NBM(12), 48),
     )
 
 
-@claim("fig3", "At n = 54 and m = 12, TBM gives the partial batch no weight.", "checked")
+@claim("fig3", "At n = 54 and m = 12, TBM gives the partial batch no weight.")
 def fig3() -> Evidence:
-    return _graph("the corrected Eq 11", truncated(1 / (n * b * m)), _HALF_BATCH, NBM(12), 54)
+    printed = truncated(1 / (n * b * m))
+    graph = _graph("the corrected Eq 11", printed, _HALF_BATCH, NBM(12), 54)
+    return confirmed(_surface(printed, _HALF_BATCH, n), graph)
 
 
 @claim(

@@ -1,7 +1,7 @@
 """Eq 9 and 14–18: what holds as the batches grow."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import sympy
@@ -10,9 +10,11 @@ from .... import symbolic
 from ....core import AR1, IID, MA1, NBM, OBM, Estimator, PartialBatch, Process, Stationary
 from ....core.parameters import symbol
 from ....numeric.published.yeh2000 import steps
-from ....symbolic import b, k, m
+from ....symbolic import b, k, m, p
 from ...claim import claim
-from ...evidence import Evidence, cases, identity, inequality, limited, together, within
+from ...evidence import Evidence, cases, confirmed, identity, inequality, limited, together, within
+from ...induction.trial import Trial, by_running
+from . import _invariant
 
 _PROCESSES = (IID(sympy.Symbol("R0", positive=True), symbol("kappa")), MA1(0.5), Stationary([3, 2, 1]))
 _SCOPE = "i.i.d. data of any variance and kurtosis, MA1(0.5) and Stationary([3, 2, 1])"
@@ -29,10 +31,15 @@ def bound(b: Any) -> Any:
 def eq9() -> Evidence:
     def ratio(process: Process, quarters: int) -> Any:
         full = symbolic.variance_of_mean(process, 4 * b * m)
-        return symbolic.limit(symbolic.variance_of_mean(process, (4 * b + quarters) * m) / full, m)
+        longer = symbolic.variance_of_mean(process, (4 * b + quarters) * m)
+        return symbolic.limit(longer / full, m), symbolic.limit(longer, m)
 
     processes = (_DEPENDENT, *_PROCESSES)
-    rows = ((f"{process!r}, p/m = {q}/4", 1, ratio(process, q)) for process in processes for q in (1, 2, 3))
+    rows = (
+        (f"{process!r}, p/m = {q}/4", (1, symbolic.tavc(process)), ratio(process, q))
+        for process in processes
+        for q in (1, 2, 3)
+    )
     return cases(
         f"the limit for every b, with a partial batch of 1/4, 1/2 or 3/4, for {_DEPENDENT!r}, {_SCOPE}", rows
     )
@@ -96,36 +103,67 @@ def _scaled_variance(process: Process) -> Any:
     return b * symbolic.limit(symbolic.variance(NBM(m), b * m, process), m) / symbolic.tavc(process) ** 2
 
 
-def _extreme(at: Any, relation: Any, which: Any) -> Evidence:
-    """The limit at each b is bound(b), the bound at `at` is the extreme, and every doubling passes that b."""
+def _limit_of_eq13() -> Evidence:
+    """The paper's argument. Eq 13 is derived anew, for batch means of the variance v and the kurtosis α."""
+    v, sigma2 = sympy.symbols("v sigma2", positive=True)
+    alpha = symbol("kappa")
+    scaled = b * m**2 * symbolic.variance(NBM(1), b, IID(v, alpha))  # n²b·Var(TBM)
+    limit = sympy.factor(scaled.subs(v, sigma2 / m)).subs(alpha, 3)  # a polynomial in mv and α is continuous
+    return identity(sigma2**2 * bound(b), limit, b >= 2, "At each b, Eq 13 as mv → R₀γ₀ = sigma2 and α → 3")
 
-    def visited(size: int, doubling: int) -> Any:
-        return which(cells.b for cells in steps([0.0] * 256, size) if cells.m == 2**doubling)
+
+def _extreme(at: Any, relation: Any, length: Callable[[Any, Any], Any]) -> Evidence:
+    """The limit at each b is bound(b), the bound at `at` is the extreme, and each m has that b at n = `length`."""
+    c, n = _invariant.c, _invariant.n
+
+    def passes(trial: Trial) -> None:
+        trial.assume(_invariant.bounds(c, m, p), m >= 2)
+        full = trial.attribute(_invariant.state(trial), "b")
+        trial.require((full >= k) & (full <= 2 * k), "k ≤ b ≤ 2k")
+        trial.require(sympy.Ne(n, length(k, m)) | sympy.Eq(full, at), "b is extreme there")
+        trial.require((k * m < length(k, m)) & (length(k, m) <= 2 * k * m), "the batch size there is m")
+
+    def visited(size: int, batch: int) -> Any:
+        *_, cells = steps([0.0] * length(size, batch), size)
+        return cells.b, cells.m, cells.n
 
     limits = ((repr(process), bound(b), _scaled_variance(process)) for process in _PROCESSES)
-    passes = (
-        (f"k = {s}, m = {2**d}", at.subs(k, s), visited(s, d)) for s in range(2, 9) for d in range(1, 5)
+    runs = (
+        (f"k = {s}, m = {d}", (at.subs(k, s), d, length(s, d)), visited(s, d))
+        for s in (2, 3, 8)
+        for d in (2, 16)
     )
-    return together(
-        cases(f"the limit at each b is 3 − (b − 3)/(b − 1), for {_SCOPE}", limits),
-        inequality(relation(bound(b), bound(at)), [k >= 2, k <= b, b <= 2 * k], f"It is extreme at b = {at}"),
-        cases(f"the steps reach b = {at} at every batch size, for k = 2…8 and m = 2…16", passes),
+    return confirmed(
+        together(
+            _limit_of_eq13(),
+            inequality(
+                relation(bound(b), bound(at)), [k >= 2, k <= b, b <= 2 * k], f"It is extreme at b = {at}"
+            ),
+            _invariant.induction(),
+            by_running(
+                f"So k ≤ b ≤ 2k, and each batch size m ≥ 2 has b = {at} at n = {length(k, m)}", passes
+            ),
+        ),
+        cases(f"the limit at each b, from the exact variance for {_SCOPE}", limits),
+        cases("the steps' own b, for k = 2, 3, 8 and m = 2, 16", runs),
     )
 
 
 @claim(
     "eq16",
-    "The lim sup of n²b·Var(TBM) is R₀²γ₀²(3 − (k − 3)/(k − 1)).",
-    "checked",
+    "As α → 3 and mv → R₀γ₀, Eq 13 implies that the lim sup of n²b·Var(TBM) is R₀²γ₀²(3 − (k − 3)/(k − 1)).",
     note="It needs k ≥ 2. With k = 1 there is often only one full batch, and TBM has no value.",
 )
 def eq16() -> Evidence:
-    return _extreme(k, sympy.Le, min)
+    return _extreme(k, sympy.Le, lambda k, m: k * m + 1)
 
 
-@claim("eq17", "The lim inf of n²b·Var(TBM) is R₀²γ₀²(3 − (2k − 3)/(2k − 1)).", "checked")
+@claim(
+    "eq17",
+    "As α → 3 and mv → R₀γ₀, Eq 13 implies that the lim inf of n²b·Var(TBM) is R₀²γ₀²(3 − (2k − 3)/(2k − 1)).",
+)
 def eq17() -> Evidence:
-    return _extreme(2 * k, sympy.Ge, max)
+    return _extreme(2 * k, sympy.Ge, lambda k, m: 2 * k * m)
 
 
 @claim("eq18", "If b grows too, n²b·Var(NBM) tends to 2R₀²γ₀², as Eq 16 and 17 do when k grows.", "checked")

@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
+import sympy
+
 from .... import symbolic
 from ....core import AR1, EAR1, NBM, PartialBatch, Process
 from ....core.parameters import symbol
@@ -15,7 +17,7 @@ from ....symbolic import b, m, p
 from ...claim import claim
 from ...evidence import Evidence, cases, facts, limited, together
 from ...prover.balls import enclosure
-from .algorithm import TABLE_1
+from .algorithm import TABLE_1, TABLE_1_N
 
 PHI = Fraction(85, 100)
 WEIGHTS = (Fraction(1, 2), 1, 2, 10, 50, None)  # None is TBM
@@ -30,14 +32,21 @@ _CLOSE = 0.007
 def _closed_form(process: Process, truncated: bool) -> Any:
     """One derivation serves every k and w, and three claims."""
     estimator, n = NBM(m) if truncated else PartialBatch(m, symbol("w")), b * m + p
-    mse = symbolic.mse(estimator, n, process, target="variance_of_mean")
-    return mse / symbolic.variance_of_mean(process, n) ** 2
+    return symbolic.mse(estimator, n, process, target="variance_of_mean")
 
 
+@functools.cache
+def _scale() -> Any:
+    """n·Var(Ȳ), which is the same for both processes, as R(h) = φʰ."""
+    phi, n = sympy.Rational(PHI), TABLE_1_N
+    return enclosure((1 + phi) / (1 - phi) - 2 * phi * (1 - phi**n) / (n * (1 - phi) ** 2), {}).real
+
+
+@functools.cache
 def relative_mse(process: Process, row: tuple[int, int], w: Any) -> Any:
     """The MSE on the paper's scale, where Var(Ȳ) = 1, as a ball that surely holds it."""
     values = dict(zip((b, m, p), TABLE_1[row], strict=True)) | {symbol("w"): w or 0}
-    return enclosure(_closed_form(process, w is None), values).real
+    return enclosure(_closed_form(process, w is None), values).real / _scale() ** 2
 
 
 def _table(process: Process, weights: Iterable[Any]) -> dict[tuple[int, int], dict[Any, Any]]:

@@ -1,5 +1,6 @@
 """§4.2: the variance of TBM, and the weight that gives PBM the least variance."""
 
+import functools
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
@@ -14,9 +15,7 @@ from ...claim import claim
 from ...evidence import Evidence, cases, correction, facts, identity, inequality, limited, together
 
 w, kappa = symbol("w"), symbol("kappa")
-R0 = sympy.Symbol("R0", positive=True)
-
-_WEIGHTS = (0, Fraction(1, 2), Fraction(9, 10), 1, Fraction(11, 10), 2, 3, 10)
+R0, t = sympy.symbols("R0 t", positive=True)
 
 
 def truncated_variance(m: Any, n: Any, b: Any, variance: Any, kurtosis: Any) -> Any:
@@ -56,7 +55,7 @@ def result_4_1() -> Evidence:
 
     if expectation(y[0] for y in outcomes) != 0 or expectation(y[0] * y[1] for y in outcomes) != 0:
         raise ArithmeticError("the example is correlated, and so refutes nothing")
-    estimates = [y.dot(symbolic.quadratic_form(NBM(1), 2) * y) / 2 for y in outcomes]
+    estimates = [sum((value - sum(y) / 2) ** 2 for value in y) / 2 for y in outcomes]  # Eq 8
     true = expectation(v**2 for v in estimates) - expectation(estimates) ** 2
     second, fourth = (expectation(y[0] ** power for y in outcomes) for power in (2, 4))
     name = "b = 2, m = 1, with the uncorrelated pair (Y₁, Y₂) equally likely to be (±1, 0) or (0, ±1),"
@@ -73,17 +72,12 @@ def result_4_1() -> Evidence:
     note="It needs normal data. With heavier tails, a larger w can have a smaller variance.",
 )
 def least_variance() -> Evidence:
-    """The variance depends on w only through the weight t = (p/m)ʷ, so all t > 0 cover all w."""
-    t, n = sympy.Symbol("t", positive=True), b * m + p
-    general = symbolic.variance(PartialBatch(m, w), n)
-    in_t = general.xreplace(
-        {power: t ** (power.exp / w) for power in general.atoms(sympy.Pow) if power.exp.has(w)}
-    )
+    n, (in_t, rewriting) = b * m + p, _general()
     excess = sympy.factor(in_t - symbolic.variance(PartialBatch(m, 1), n))
     heavy = [symbolic.variance(PartialBatch(4, power), 9, IID(kurtosis=9)) for power in (1, Fraction(3, 2))]
     return limited(
         together(
-            identity(in_t.xreplace({t: (p / m) ** w}), general, p < m, "The variance in terms of t = (p/m)ʷ"),
+            rewriting,
             inequality(sympy.Ge(excess, 0, evaluate=False), p < m, f"Its excess over w = 1 is {excess} ≥ 0"),
         ),
         "at kurtosis 9",
@@ -91,33 +85,52 @@ def least_variance() -> Evidence:
     )
 
 
-def _curve(n: int) -> dict[Any, Any]:
-    return {power: symbolic.variance(PartialBatch(1024, power), n) for power in _WEIGHTS}
+def _in_weight(variance: Any) -> Any:
+    """The variance depends on w only through the weight t = (p/m)ʷ, so all t > 0 cover all w."""
+    return variance.xreplace({x: t ** (x.exp / w) for x in variance.atoms(sympy.Pow) if x.exp.has(w)})
 
 
-def _least_at_one(n: int) -> Evidence:
-    curve = _curve(n)
-    return facts(
-        "it is larger at w = 0, 0.5, 0.9, 1.1, 2, 3 and 10 (fig7-10 proves it for all w)",
-        ((f"w = {power}", variance > curve[1]) for power, variance in curve.items() if power != 1),
+@functools.cache
+def _general() -> Any:
+    general = symbolic.variance(PartialBatch(m, w), b * m + p)
+    in_t = _in_weight(general)
+    return in_t, identity(
+        in_t.xreplace({t: (p / m) ** w}), general, p < m, "The variance in terms of t = (p/m)ʷ"
     )
 
 
-@claim("fig7", "At n = 2049 and m = 1024, so p = 1, the variance of PBM is least at w = 1.", "checked")
+def _least_at_one(n: int) -> Evidence:
+    in_t, rewriting = _general()
+    sizes = {b: sympy.S(n // 1024), m: sympy.S(1024), p: sympy.S(n % 1024)}
+    least = symbolic.variance(PartialBatch(1024, 1), n)
+    excess, share = sympy.factor(in_t.xreplace(sizes) - least), sizes[p] / 1024
+    return together(
+        rewriting,
+        identity(excess.xreplace({t: share}), 0, what="Its excess over w = 1, at w = 1"),
+        inequality(
+            sympy.Gt(excess, 0, evaluate=False), sympy.Ne(t, share), "It is positive at every other w"
+        ),
+    )
+
+
+@claim("fig7", "At n = 2049 and m = 1024, so p = 1, the variance of PBM is least at w = 1.")
 def fig7() -> Evidence:
     return _least_at_one(2049)
 
 
-@claim("fig8", "At n = 2560 and m = 1024, so p = 512, the variance of PBM is least at w = 1.", "checked")
+@claim("fig8", "At n = 2560 and m = 1024, so p = 512, the variance of PBM is least at w = 1.")
 def fig8() -> Evidence:
     return _least_at_one(2560)
 
 
-@claim("fig9", "At n = 3071 and m = 1024, so p = 1023, the variance of PBM is least at w = 1.", "checked")
+@claim("fig9", "At n = 3071 and m = 1024, so p = 1023, the variance of PBM is least at w = 1.")
 def fig9() -> Evidence:
     return _least_at_one(3071)
 
 
 @claim("fig10", "At n = 3072 and m = 1024, so p = m, the variance of PBM is the same for every w.")
 def fig10() -> Evidence:
-    return identity(symbolic.variance(PartialBatch(1024, w), 3072), symbolic.variance(NBM(1024), 3072))
+    by_eq13 = 3072**2 * truncated_variance(1024, 3072, 3, sympy.Rational(1, 1024), 3)
+    return identity(
+        by_eq13, symbolic.variance(PartialBatch(1024, w), 3072), what="Against Eq 13, which has no w"
+    )
