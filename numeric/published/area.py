@@ -10,8 +10,8 @@ import numpy as np
 from ...core import F0, BadParameter, Polynomial
 from ...core.parameters import flag
 from ..compiling.compiler import compiled
+from .arguments import is_compilable, procedure, read, whole
 from .number_types import Number, NumberType
-from .reading import is_compilable, procedure, read, whole
 
 
 @procedure

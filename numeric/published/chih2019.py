@@ -9,8 +9,8 @@ from typing import Any
 
 from ...core import DOBM
 from ...core.parameters import flag
+from .arguments import procedure, read, whole
 from .number_types import Number
-from .reading import procedure, read, whole
 
 
 @dataclass

@@ -11,8 +11,8 @@ from typing import Any
 
 from ...core import BadParameter
 from ...core.parameters import flag
+from .arguments import procedure, read, whole
 from .number_types import Number
-from .reading import procedure, read, whole
 
 # The three lines of Step 2.2.2 that fail as given: those that set B̆, the open cell of C, and its count.
 SLIPS = ("products", "open cell", "count")

@@ -7,8 +7,8 @@ from typing import Any
 from ...core import G0, CvM, Polynomial
 from ...core.parameters import flag
 from .area import horner
+from .arguments import procedure, read, whole
 from .number_types import Number
-from .reading import procedure, read, whole
 from .variances import add_all
 
 

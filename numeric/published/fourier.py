@@ -8,9 +8,9 @@ import numpy as np
 
 from ...core import BARTLETT, TooLarge, Window
 from ...core.parameters import flag
+from .arguments import procedure, read, whole
 from .lag_windows import lag_weights
 from .number_types import Number, NumberType
-from .reading import procedure, read, whole
 from .variances import add_all, centred
 
 MAX_DIRECT_FREQUENCIES = 1024

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..compiling.compiler import Compiled, compiled
+from .arguments import is_compilable, procedure, read
 from .number_types import Number, NumberType
-from .reading import is_compilable, procedure, read
 
 
 @procedure

@@ -6,8 +6,8 @@ The paper assumes n = km. A partial last batch is left out, so in exact arithmet
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from .arguments import procedure, read, whole
 from .number_types import Number
-from .reading import procedure, read, whole
 from .variances import hanson, raw_sums, two_pass
 
 

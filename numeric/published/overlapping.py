@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from itertools import accumulate, islice
 from typing import Any
 
+from .arguments import procedure, read, whole
 from .number_types import Number
-from .reading import procedure, read, whole
 from .variances import add_all
 
 

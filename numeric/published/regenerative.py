@@ -13,8 +13,8 @@ import numpy as np
 
 from ...core import BadData, BadParameter, NotEnoughData
 from ...core.parameters import flag, real
+from .arguments import procedure, read
 from .number_types import Number
-from .reading import procedure, read
 from .variances import add_all
 
 _ENDED = object()

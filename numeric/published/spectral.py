@@ -6,9 +6,9 @@ from itertools import accumulate, islice
 from typing import Any
 
 from ...core import BARTLETT, Window
+from .arguments import procedure, read, whole
 from .lag_windows import lag_weights
 from .number_types import Number
-from .reading import procedure, read, whole
 from .variances import add_all, centred
 
 

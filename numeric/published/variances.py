@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from .arguments import procedure, read
 from .number_types import Number
-from .reading import procedure, read
 
 
 @procedure

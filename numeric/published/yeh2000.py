@@ -6,8 +6,8 @@ from typing import Any
 
 from ...core import DBM, NotEnoughData
 from ...core.parameters import Real
+from .arguments import procedure, read, whole
 from .number_types import Number, NumberType
-from .reading import procedure, read, whole
 
 
 class Cells:

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy
 
-from ...numeric.published import reading
+from ...numeric.published import arguments
 from .sums import summed
 from .values import Row, Value, plain
 
@@ -85,6 +85,6 @@ def stand_ins(trial: Any) -> dict[Any, Callable[..., Any]]:
         itertools.pairwise: pairwise,
         itertools.accumulate: accumulate,
         collections.deque: deque,
-        reading.read: read,
-        reading.whole: whole,
+        arguments.read: read,
+        arguments.whole: whole,
     }

@@ -13,7 +13,7 @@ from typing import Any
 import sympy
 
 from ...numeric import published
-from ...numeric.kernels.compiler import Compiled
+from ...numeric.compiling.compiler import Compiled
 from ..evidence import Evidence
 from . import rewriting
 from .builtins import stand_ins

@@ -136,7 +136,10 @@ def proposition2() -> Evidence:
     short, long = (_closed_operations(1, _collapses(2, n)[-1][1]) for n in (8, 1024))
     return limited(
         confirmed(
-            _closed_count(), cases(f"the operations counted, at {_EVERY_NODE}", counted), _shifts_agree()
+            _closed_count(),
+            cases(f"the operations counted, at {_EVERY_NODE}", counted),
+            _shifts_agree(),
+            cases("k once n and g are fixed", [("g = 2, n = 8", 1, _collapses(2, 8)[-1][1])]),
         ),
         "as a count that does not grow with n",
         cases("two runs", [("g = 2, n = 1024, the count for n = 8 is too small:", short, long)]),

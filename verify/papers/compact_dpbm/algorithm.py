@@ -27,8 +27,8 @@ def _states(mended: Collection[str] = SLIPS) -> Iterator[tuple[str, list[Any], S
     """A name, the data so far and the state, at each point of the runs."""
     y = observations(40)
     for g in (2, 1, 3, 4):
-        for state in steps(y, g, mended):
-            yield f"g = {g}, n = {state.n}", y[: state.n], state
+        for n, state in enumerate(steps(y, g, mended), 1):
+            yield f"g = {g}, n = {n}", y[:n], state
 
 
 def _estimates(mended: Collection[str]) -> Evidence:
@@ -148,12 +148,16 @@ def storage() -> Evidence:
     sizes = (2, 8, 32)
     original = {g: max(map(_stored, chih2019.steps(y, g, 4, corrected=True))) for g in sizes}
     compact = {g: max(map(_stored, steps(y, g, SLIPS))) for g in sizes}
+    *_, four_vectors = chih2019.steps(y[:40], 2, 4, corrected=True)
+    *_, few_sums = steps(y[:40], 2, SLIPS)
+    both = ("g = 2, n = 40", [four_vectors.estimate(), few_sums.estimate()], [batch_means(y[:40], 16, 4)] * 2)
     runs = ((1, 7), (1, 13), (2, 11), (2, 18), (3, 14))
     return together(
         same_forms(
             f"the corrected steps at (g, n) = {', '.join(map(str, runs))}",
             ((partial(dpbm, g=g, corrected=True), CompactDPBM(g), n) for g, n in runs),
         ),
+        cases(f"the two versions on {DATA}", [both]),
         cases(
             "the most numbers kept between observations are 8g and 2g + 10, for g = 2, 8, 32",
             ((f"g = {g}", [8 * g, 2 * g + 10], [original[g], compact[g]]) for g in sizes),

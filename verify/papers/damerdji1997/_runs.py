@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy
 
-from ....numeric.published import lag_windows, nonoverlapping, reading, spectral
+from ....numeric.published import arguments, lag_windows, nonoverlapping, spectral
 from ....symbolic import k, m, n
 from ...evidence import Evidence
 from ...induction.sums import P, Y, summed
@@ -120,7 +120,7 @@ def _on_terms(trial: Trial, L: Term, count: Any) -> None:
 def of_mean(trial: Trial, procedure: Any) -> tuple[Any, Any]:
     _on_terms(trial, Y, q)
     trial.invariants["i"] = lambda t: t + 1
-    trial.lemmas[reading.is_compilable] = lambda *_, **__: False  # compiled or not, the loop is the same
+    trial.lemmas[arguments.is_compilable] = lambda *_, **__: False  # compiled or not, the loop is the same
     return trial.call(procedure, trial.data(q)), mean(Y, q)
 
 
