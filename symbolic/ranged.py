@@ -102,7 +102,10 @@ def _arithmetic(operation: Callable[..., Any], reflected: bool = False) -> Calla
         formula = operation(*map(plain, operands))
         if not all(isinstance(x, sympy.Expr) and not x.is_Matrix for x in (*operands, formula)):
             return formula
-        recipe = Recipe.combined(operation, *map(recipe_of, operands))
+        recipes = [recipe_of(operand) for operand in operands]
+        recipe = Recipe.combined(operation, *recipes)
+        if recipe.template.has(sympy.Order) and any(part.uses.keys() - recipe.uses.keys() for part in recipes):
+            return formula  # O(1) swallows a name, though the moment that it stands for may grow
         # Never a Piecewise: programs test that v − formula == 0.
         return (
             formula if formula.is_Atom and _is_right_everywhere(formula, recipe) else ranged(formula, recipe)

@@ -65,6 +65,8 @@ def put(expression: Expr, values: Mapping[Expr, Expr]) -> Expr:
     """A simultaneous substitution. A case that divides by 0 may not apply, so conditions come first."""
     if all(old == new for old, new in values.items()):
         return expression
+    if expression.has(sympy.Order):  # which has rules of its own for its variable
+        return expression.subs(values)
     if expression.is_Piecewise:
         cases = [(value, put(condition, values)) for value, condition in expression.args]
         kept = [(put(value, values), condition) for value, condition in cases if condition is not sympy.false]

@@ -176,17 +176,35 @@ class Comparison:
             failure, text=failure.text + self._where_it_holds(), counterexample=point, valid_for=holds
         )
 
+    def _claim(self) -> tuple[Any, str, Any] | None:
+        """What a notebook shows: each side by cases, if it is not one formula throughout."""
+        claims = [(outcome.claim, region) for region, outcome in self._held if outcome.claim is not None]
+        if len({claim for claim, _ in claims}) <= 1:
+            return self._held[0][1].claim
+        if any(claim[0].is_Matrix for claim, _ in claims):
+            return None
+
+        def side(at: int) -> Any:
+            pieces = [Piece(claim[at], region) for claim, region in claims]
+            return pieces[0].value if len({piece.value for piece in pieces}) == 1 else piecewise(pieces)
+
+        return side(0), claims[0][0][1], side(2)
+
     def _success(self) -> Outcome:
         outcomes = [outcome for _, outcome in self._held]
         weakest = next((outcome for outcome in outcomes if outcome.verdict != "proved"), outcomes[0])
+        weakest = replace(weakest, claim=self._claim())
         if not self._is_whole or self._failure is not None:
             rest = "could not be derived" if self._failure is None else "were not settled"
             others = f" It also holds in {len(outcomes) - 1} smaller regions: see `.valid_for`."
             text = f" The other sizes at which the estimator is defined {rest}, and there it may fail."
             text = outcomes[0].text + others * (len(outcomes) > 1) + text
             return replace(weakest, text=text, valid_for=self._valid_for())
-        if len(outcomes) == 1 or weakest.verdict != "proved":
+        if len(outcomes) == 1:
             return replace(weakest, valid_for=self._callers(self._domain))
+        if self._growing or weakest.verdict != "proved":
+            text = f"{weakest.text} So it is at the other sizes at which the estimator is defined."
+            return replace(weakest, text=text, valid_for=self._callers(self._domain))
         symbols = self._recipe.formula.free_symbols | self._recipe.sizes
         domain = pose(sympy.Eq, sympy.Add(*symbols), sympy.S.Zero, self._domain).domain()
         poles = _POLES * any(_POLES in outcome.text for outcome in outcomes)
