@@ -9,9 +9,10 @@ from ..core import Area, BadParameter, CvM, Estimator, Process
 from ..core.parameters import size
 from .coefficients import require_free_letters
 from .entries import Setting, terms, weight_at
-from .moments import NORMAL, pose, solved
+from .moments import NORMAL
 from .placement import Placed, Y
 from .sizes import Size
+from .solving import pose, solved
 from .summands import Algebra
 from .tabulation import patches, tabulate
 from .terms import ZERO, Expr, Term

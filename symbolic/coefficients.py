@@ -5,9 +5,10 @@ from typing import Any
 
 from ..core import BadParameter, Estimator
 from . import letters
-from .moments import NORMAL, pose, solved
+from .moments import NORMAL
 from .placement import Placed, X, Y
 from .sizes import Size
+from .solving import pose, solved
 from .summands import Algebra
 from .tabulation import patches, tabulate
 from .terms import Expr, Term

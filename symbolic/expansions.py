@@ -13,8 +13,9 @@ from .arguments import whole
 from .closed_forms import Piece
 from .laurent import by_branch, eventually
 from .letters import m
+from .pieces import piecewise, put
 from .ranged import closed_form, plain, recipe_of
-from .recipes import Recipe, Source, Use, piecewise, put
+from .recipes import Recipe, Source, Use
 from .terms import Expr
 
 MAX_ORDER = 50

@@ -8,6 +8,7 @@ from sympy.logic.boolalg import Boolean
 
 from ..core import BadParameter, NotExact
 from ..core.budget import limited
+from .costs import require_short_powers
 from .display import display, tidy
 from .letters import m
 from .ring import Ratio, Ring, by_powers, in_ring
@@ -160,6 +161,7 @@ def _expanded(expression: Expr, symbol: Expr, order: int | None) -> Expr:
                 )
             top = min(terms, default=0)
             return sympy.oo * sympy.sign(terms[top]) if top < 0 else terms.get(0, sympy.S.Zero)
+    require_short_powers(expression)
     try:
         return (
             expression.limit(symbol, sympy.oo)

@@ -7,7 +7,7 @@ share a formula but not a range.
 """
 
 import operator
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from numbers import Real
@@ -15,15 +15,11 @@ from typing import Any
 
 import sympy
 
-from ..core import TooLarge
-from ..core.budget import limited, within
-from .closed_forms import Piece
-from .recipes import NO_VALUE, Recipe, Source, Use, are_equal, derived_in_time, piecewise, put
+from ..core.budget import limited
+from .pieces import NO_VALUE, derived_in_time, piecewise
+from .recipes import Recipe, Use, is_right_everywhere
 from .terms import Expr
-
-# A constant is looked at no longer than this. If it may yet differ somewhere, it keeps its range.
-_MAX_CONSTANT_PIECES = 40
-_SECONDS_FOR_A_CONSTANT = 5
+from .transformed import Transformed
 
 
 def plain(value: Any) -> Any:
@@ -67,33 +63,16 @@ def ranged(formula: Any, recipe: Recipe) -> Expr:
 
 def closed_form(formula: Expr, recipe: Recipe) -> Expr:
     """As `ranged`. A constant is plain if it is right wherever it is defined, and a Piecewise if it is not."""
-    is_right = _is_right_everywhere(formula, recipe) if formula.is_Atom else None
+    is_right = is_right_everywhere(formula, recipe) if formula.is_Atom else None
     if is_right is False:
         return ranged(piecewise(derived_in_time(recipe.pieces())), recipe)
     return formula if is_right else ranged(formula, recipe)
 
 
-@limited
-def _is_right_everywhere(constant: Expr, recipe: Recipe) -> bool | None:
-    """None if that is not found out quickly."""
-
-    def look() -> bool | None:
-        if recipe.surely_valid_for is sympy.true or recipe.valid_for == recipe.defined_for:
-            return True
-        for count, piece in enumerate(recipe.pieces()):
-            if not are_equal(piece.value, constant):
-                return False
-            if count == _MAX_CONSTANT_PIECES:
-                return None
-        return recipe.is_covered or None
-
-    with suppress(TooLarge):
-        return not recipe.uses or within(_SECONDS_FOR_A_CONSTANT, look)
-    return None
-
-
 def _arithmetic(operation: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
     def method(self: "Ranged", *others: Any) -> Any:
+        if any(getattr(other, "_op_priority", 0) > self._op_priority for other in others):
+            return NotImplemented  # a matrix, say, which then comes back with each entry
         try:
             operands = [self, *(sympy.sympify(other, strict=True) for other in others)]
         except sympy.SympifyError:
@@ -104,11 +83,13 @@ def _arithmetic(operation: Callable[..., Any], reflected: bool = False) -> Calla
             return formula
         recipes = [recipe_of(operand) for operand in operands]
         recipe = Recipe.combined(operation, *recipes)
-        if recipe.template.has(sympy.Order) and any(part.uses.keys() - recipe.uses.keys() for part in recipes):
+        if recipe.template.has(sympy.Order) and any(
+            part.uses.keys() - recipe.uses.keys() for part in recipes
+        ):
             return formula  # O(1) swallows a name, though the moment that it stands for may grow
         # Never a Piecewise: programs test that v − formula == 0.
         return (
-            formula if formula.is_Atom and _is_right_everywhere(formula, recipe) else ranged(formula, recipe)
+            formula if formula.is_Atom and is_right_everywhere(formula, recipe) else ranged(formula, recipe)
         )
 
     return method
@@ -132,42 +113,10 @@ def _transforming(name: str) -> Callable[..., Any]:
         named = sympy.Tuple(*arguments).free_symbols
         if named & self._recipe.sizes or not (named or name == "removeO"):
             return formula
-        source = _Transformed(self._recipe, operator.methodcaller(name, *arguments, **keywords), formula)
+        source = Transformed(self._recipe, operator.methodcaller(name, *arguments, **keywords), formula)
         return ranged(formula, Recipe.of(Use.of(source)))
 
     return method
-
-
-class _Transformed(Source):
-    """A function of a closed form, such as its derivative in a parameter."""
-
-    def __init__(self, inner: Recipe, function: Callable[[Expr], Expr], formula: Expr) -> None:
-        self._inner, self._function, self.formula = inner, function, formula
-        self.sizes, self.symbols = frozenset(inner.sizes), frozenset(inner.symbols | formula.free_symbols)
-
-    @property
-    def valid_for(self) -> Expr:
-        return self._inner.valid_for
-
-    @property
-    def defined_for(self) -> Expr:
-        return self._inner.defined_for
-
-    @property
-    def is_covered(self) -> bool:
-        return self._inner.is_covered
-
-    def pieces(self) -> Iterator[Piece]:
-        return (Piece(self._function(value), condition) for value, condition in self._inner.pieces())
-
-    def at(self, sizes: Mapping[Expr, Expr]) -> Recipe:
-        inner, _ = self._inner.moved(lambda part: put(part, sizes)).settled(self._inner)
-        formula = self._function(inner.formula)
-        return (
-            Recipe.of(Use.of(_Transformed(inner, self._function, formula)))
-            if inner.uses
-            else Recipe(formula, {})
-        )
 
 
 class Ranged:
@@ -240,21 +189,23 @@ class Ranged:
         """As SymPy's. At sizes outside the range the value is derived anew, or is nan if there is none."""
         if len(arguments) == 1 and isinstance(arguments[0], Iterator):
             arguments = (list(arguments[0]),)
-        formula = self._plain.subs(*arguments, **keywords)
-        pairs = [arguments] if len(arguments) == 2 else [*arguments, *keywords.values()][0]
-        pairs = list(pairs.items() if isinstance(pairs, Mapping | sympy.Dict) else pairs)
-        change = partial(_substituted, "subs", arguments, keywords)
-        return self._moved(formula, change, pairs)
+        given = [*arguments, *(keywords[name] for name in ("arg1", "arg2") if name in keywords)]
+        pairs = [given] if len(given) == 2 and given[1] is not None else given[0] if given else None
+        pairs = pairs.items() if isinstance(pairs, Mapping | sympy.Dict) else pairs
+        if not isinstance(pairs, Iterable):
+            return self._plain.subs(*arguments, **keywords)  # for SymPy's own error
+        return self._moved(operator.methodcaller("subs", *arguments, **keywords), list(pairs))
 
     def _subs(self, old: Any, new: Any, **hints: Any) -> Expr:
-        change = partial(_substituted, "_subs", (old, new), hints)
-        return self._moved(change(self._plain), change, [(old, new)])
+        return self._moved(operator.methodcaller("_subs", old, new, **hints), [(old, new)])
 
     def _xreplace(self, rule: Any) -> tuple[Any, bool]:
-        if self in rule and not self._plain.is_Atom:
+        if not isinstance(rule, Mapping | sympy.Dict):
+            return self._plain._xreplace(rule)
+        if self in rule:
             return rule[self], True
-        change = partial(_substituted, "xreplace", (rule,), {})
-        value = self._moved(self._plain.xreplace(rule), change, list(rule.items()))
+        pairs = [(old, new) for old, new in rule.items() if isinstance(old, sympy.Basic)]
+        value = self._moved(operator.methodcaller("xreplace", rule), pairs)
         return value, value is not self
 
     def replace(self, query: Any, value: Any, *arguments: Any, **keywords: Any) -> Any:
@@ -277,31 +228,28 @@ class Ranged:
 
     n = evalf
 
-    def _moved(self, formula: Any, change: Callable[[Expr], Expr], pairs: list[Any]) -> Any:
-        """The result of a substitution that turns the plain formula into `formula`."""
-        if not isinstance(formula, sympy.Expr):
-            return formula
-        parts = [(old, new) for old, new in pairs if not isinstance(old, str | sympy.Symbol)]
-        if parts and any(self._plain.subs(*pair) != self._plain for pair in parts):
-            return formula  # a part such as φᵐ was replaced, so this is no longer the moment
-        recipe = self._recipe.moved(change)
-        if (
-            formula == self._plain
-            and recipe.uses.keys() == self._recipe.uses.keys()
-            and recipe.template == self._recipe.template
-        ):
+    def _moved(self, change: Callable[[Expr], Expr], pairs: list[Any]) -> Any:
+        """The result of a substitution, which `change` makes in any expression."""
+        parts = [old for old, _ in pairs if not isinstance(old, str | sympy.Symbol)]
+        if any(self._plain.subs(part, _stand_in(part)) != self._plain for part in parts):
+            return change(self._plain)  # a part such as φᵐ is replaced, so this is no longer the moment
+        recipe, before = self._recipe.moved(change), self._recipe
+        if recipe.template == before.template and change(self._plain) == self._plain:
             return self
         has_floats = any(isinstance(new, float | sympy.Float) for _, new in pairs)
-        return _settled(formula, recipe, self._recipe, has_floats)
+        return _settled(partial(change, self._plain), recipe, before, has_floats)
 
 
-def _substituted(method: str, arguments: Any, keywords: Any, expression: Expr) -> Expr:
-    return getattr(expression, method)(*arguments, **keywords)
+def _stand_in(part: Any) -> Any:
+    return sympy.Function("other") if isinstance(part, type) else sympy.Dummy()
 
 
 @limited
-def _settled(formula: Expr, recipe: Recipe, before: Recipe, has_floats: bool) -> Expr:
+def _settled(substituted: Callable[[], Expr], recipe: Recipe, before: Recipe, has_floats: bool) -> Expr:
     recipe, differs = recipe.settled(before)
-    if differs:
-        formula = recipe.formula.evalf() if has_floats else recipe.formula
-    return formula if formula in NO_VALUE else closed_form(formula, recipe)
+    formula = (recipe.formula.evalf() if has_floats else recipe.formula) if differs else substituted()
+    return (
+        closed_form(formula, recipe)
+        if isinstance(formula, sympy.Expr) and formula not in NO_VALUE
+        else formula
+    )

@@ -7,22 +7,23 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice, permutations
+from itertools import permutations
 from typing import Any
 
 import sympy
 
 from ..core import BadParameter, NotEnoughData, NotExact, TooLarge
-from ..core.budget import within
+from ..core.budget import limited, within
 from .closed_forms import Piece
-from .display import tidy
 from .laurent import eventually
+from .pieces import NO_VALUE, are_equal, derived_in_time, piecewise, put
 from .regions import least_value
 from .terms import Expr
 
-NO_VALUE = (sympy.nan, sympy.zoo)
 _MAX_ORDERED_SIZES = 4
-_SECONDS_FOR_PIECES = 15
+# A constant is looked at no longer than this. If it may yet differ somewhere, it keeps its range.
+_MAX_CONSTANT_PIECES = 40
+_SECONDS_FOR_A_CONSTANT = 5
 
 
 class Source(ABC):
@@ -59,22 +60,6 @@ class Source(ABC):
     @abstractmethod
     def at(self, sizes: Mapping[Expr, Expr]) -> "Recipe":
         """The quantity derived anew, with these values for its sizes."""
-
-
-def put(expression: Expr, values: Mapping[Expr, Expr]) -> Expr:
-    """A simultaneous substitution. A case that divides by 0 may not apply, so conditions come first."""
-    if all(old == new for old, new in values.items()):
-        return expression
-    if expression.has(sympy.Order):  # which has rules of its own for its variable
-        return expression.subs(values)
-    if expression.is_Piecewise:
-        cases = [(value, put(condition, values)) for value, condition in expression.args]
-        kept = [(put(value, values), condition) for value, condition in cases if condition is not sympy.false]
-        return sympy.Piecewise(*kept) if kept else sympy.nan
-    try:
-        return sympy.S(expression.xreplace(values))
-    except (TypeError, ZeroDivisionError):  # SymPy will not order nan, or take a remainder modulo 0
-        return sympy.nan if isinstance(expression, sympy.Expr) else sympy.false
 
 
 @dataclass(frozen=True)
@@ -168,44 +153,21 @@ class Use:
 
     def _serves(self) -> bool:
         """Whether the formula is right here, or with symbols left, for the long runs among these sizes."""
-        defined = self.defined_for
         if not self.sizes:
-            has_pole = put(self.source.formula, {s: self.point[s] for s in self.source.sizes}).has(*NO_VALUE)
-            return not has_pole and (self.surely_valid_for is sympy.true or self.valid_for is sympy.true)
+            if not (self.surely_valid_for is sympy.true or self.valid_for is sympy.true):
+                return False
+            return not put(self.source.formula, {s: self.point[s] for s in self.source.sizes}).has(*NO_VALUE)
         values = [self.point[size] for size in self.source.sizes]
         if not all(value.is_polynomial() for value in values):
             return True  # until the rest is known
         orders = list(permutations(sorted(self.sizes, key=str)[:_MAX_ORDERED_SIZES]))
-        orders = [order for order in orders if eventually(defined, *order) is not sympy.false]
+        orders = [order for order in orders if eventually(self.defined_for, *order) is not sympy.false]
 
         def lasts(holds: Expr) -> bool:
             left = (eventually(holds, *order) for order in orders) if orders else [holds]
             return any(rest is not sympy.false for rest in left)
 
         return (lasts(self.surely_valid_for) or lasts(self.valid_for)) and self.formula not in NO_VALUE
-
-
-def piecewise(pieces: list[Piece]) -> Expr:
-    """A Piecewise that is nan where no piece holds. Pieces of one value share a case."""
-    cases: dict[Expr, list[Expr]] = {}
-    for value, condition in pieces:
-        cases.setdefault(value, []).append(condition)
-    return sympy.Piecewise(*((v, sympy.Or(*held)) for v, held in cases.items())) if cases else sympy.nan
-
-
-def derived_in_time(pieces: Iterator[Piece]) -> list[Piece]:
-    """The first piece, and as many more as there is time for."""
-    found = list(islice(pieces, 1))
-    with suppress(TooLarge):
-        within(_SECONDS_FOR_PIECES, lambda: found.extend(pieces))
-    return found
-
-
-def are_equal(one: Expr, other: Expr) -> bool:
-    """True only if two formulas are the same, up to their spelling."""
-    with suppress(TooLarge, ZeroDivisionError):
-        return one == other or within(2, lambda: tidy(one - other)) == 0
-    return False
 
 
 @dataclass(frozen=True)
@@ -296,10 +258,31 @@ class Recipe:
                 continue
             if (other := use.settled()) is not None:
                 others[name] = other
-                differs = differs or use.by_cases or not are_equal(other.formula, use.formula)
+                # A formula that was right after all keeps its spelling. A number has just one.
+                is_number = not other.uses and other.template.is_Number
+                differs = differs or is_number or use.by_cases or not are_equal(other.formula, use.formula)
             elif not use.sizes or any(_is_no_size(use.point[s]) for s in use.source.sizes):
                 others[name] = Recipe(use.formula, {})
         return self.replaced(others), differs
+
+
+@limited
+def is_right_everywhere(constant: Expr, recipe: Recipe) -> bool | None:
+    """Whether a constant is right wherever the recipe is defined, or None if that is not found out quickly."""
+
+    def look() -> bool | None:
+        if recipe.surely_valid_for is sympy.true or recipe.valid_for == recipe.defined_for:
+            return True
+        for count, piece in enumerate(recipe.pieces()):
+            if not are_equal(piece.value, constant):
+                return False
+            if count == _MAX_CONSTANT_PIECES:
+                return None
+        return recipe.is_covered or None
+
+    with suppress(TooLarge):
+        return not recipe.uses or within(_SECONDS_FOR_A_CONSTANT, look)
+    return None
 
 
 def _exact(value: Expr) -> Expr:

@@ -11,8 +11,9 @@ import sympy
 from ..core import BadParameter, NotExact, TooLarge
 from . import letters
 from .closed_forms import Piece, Solution
+from .pieces import derived_in_time, piecewise, put
 from .ranged import closed_form
-from .recipes import Recipe, Source, Use, derived_in_time, piecewise, put
+from .recipes import Recipe, Source, Use
 from .regions import Cover, domain, least_value
 from .terms import Expr
 

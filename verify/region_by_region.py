@@ -11,7 +11,8 @@ from ..core import BadParameter, NotEnoughData, NotExact, TooLarge
 from ..core.budget import limited
 from ..symbolic.closed_forms import Piece
 from ..symbolic.laurent import eventually
-from ..symbolic.recipes import Recipe, derived_in_time, piecewise, put
+from ..symbolic.pieces import derived_in_time, piecewise, put
+from ..symbolic.recipes import Recipe
 from ..symbolic.regions import least_value
 from .equality import Outcome, in_time
 from .prover.problem import pose

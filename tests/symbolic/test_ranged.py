@@ -6,6 +6,7 @@ import pickle
 import pytest
 import sympy
 from sympy import Eq, Rational
+from sympy.core.rules import Transform
 
 from tavc import symbolic
 from tavc.core import AR1, MA1, NBM, OBM, Area, BadParameter, BatchMeans, NotExact, PartialBatch, Stationary
@@ -58,6 +59,7 @@ SPELLINGS = {
     "pickled part": lambda v: pickle.loads(pickle.dumps(2 * v.subs(m, 8))).subs(n, 10) / 2,
     "copied": lambda v: copy.deepcopy([copy.copy(v.copy())])[0].subs({m: 8, n: 10}),
     "matrix": lambda v: sympy.Matrix([v, 1]).subs({m: 8, n: 10})[0],
+    "times a matrix": lambda v: (v * sympy.Matrix([1, 2])).subs({m: 8, n: 10})[0],
     "arithmetic": lambda v: ((1 - n * -v / 2) ** 1 - 1).subs({m: 8, n: 10}) / 5,
     "reciprocal": lambda v: 1 / (Rational(1, 2) / v).subs({m: 8, n: 10}) / 2,
     "root": lambda v: sympy.sqrt(v).subs({m: 8, n: 10}) ** 2,
@@ -177,6 +179,11 @@ OPERATIONS = [
     lambda v: (v.diff(m), v.subs(m, 0), v.subs(m, 1 / m), v.subs(m, m + 1), v.subs(m**2, x), v.subs(x, 1)),
     lambda v: (v.subs({b: 5, m: 4}), v.subs(m, Rational(7, 2)), v.subs(b, 2.5), v.subs(m, sympy.oo)),
     lambda v: (sympy.limit(v, m, sympy.oo), sympy.limit(v, b, 1), v.series(m, sympy.oo, 2)),
+    lambda v: (
+        type(v * sympy.Matrix([1])),
+        sympy.nfloat(v),
+        v.xreplace(Transform(abs, lambda e: e.is_Integer)),
+    ),
     lambda v: (Eq(v, 1), v > 1, v.equals(v + 0), sympy.lambdify((b, m), v, "math")(3, 4), {v: 1}[bare(v)]),
 ]
 

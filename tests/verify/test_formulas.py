@@ -99,6 +99,12 @@ def test_a_sum_over_a_size_takes_each_term_from_its_own_region(spread):
     assert verify.formula(3 + 5 + Rational(19, 3), total).verdict == "proved"
 
 
+def test_a_claim_about_large_batches_meets_the_regions_in_which_they_can_grow(area):
+    claim = 2 + sympy.O(1 / m, (m, sympy.oo))
+    assert verify.formula(claim, area, where=Eq(b, 1)).verdict == "proved"
+    assert verify.formula(claim, area).verdict == "refuted"
+
+
 def test_plain_expressions_only_differ():
     assert "true value" not in verify.formula(n, n + 1).text
 
