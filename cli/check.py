@@ -26,7 +26,7 @@ def run(
     against: Annotated[
         str | None, Option(help='The estimator that it should equal, such as "OBM(4)".')
     ] = None,
-    n: Annotated[int | None, Option("--n", help="The length of the series: at least two batches.")] = None,
+    n: Annotated[int | None, Option("--n", help="The length of the series. [default: as needed]")] = None,
     scale: Annotated[str | None, Option(help='With --against: a factor, such as "1/n" or "1/(bm)".')] = None,
     root: Annotated[bool, Option("--root", help="With --against: it returns the square root.")] = False,
     rtol: Annotated[
@@ -41,7 +41,9 @@ def run(
     ] = None,
     timeout: Annotated[float, Option(help="The time limit for one call, in seconds.")] = 30.0,
     isolate: Annotated[bool, Option(help="Call a Python function in a forked process.")] = True,
-    plot: Annotated[Path | None, Option(help="Save a picture of the matrices in this file.")] = None,
+    plot: Annotated[
+        Path | None, Option(help="Save a picture of the matrices or the lag weights in this file.")
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Name the estimator that a function or a program computes, or check it against one."""
@@ -62,6 +64,7 @@ def run(
         if against is None:
             report = blackbox.identify(subject, **length, **calling)
             ok = report.problem is None
+            length = length or {"n": max(1000, 4 * report.n)}
         else:
             options = {"scale": 1 if scale is None else scale, "is_root": root, **calling}
             options |= {} if rtol is None else {"rtol": rtol}
@@ -78,8 +81,8 @@ def run(
         if stressed is not None:
             print()
             stressed.show()
-    if plot and report.matrices() is None:
-        print(f"tavc: {plot} was not written, since no matrix was recovered", file=sys.stderr)
+    if plot and not report.has_picture:
+        print(f"tavc: {plot} was not written, since there is no matrix and no lag window", file=sys.stderr)
     elif plot:
         report.figure().savefig(plot, dpi=150)
     if not ok or (stressed is not None and not stressed.ok):

@@ -4,6 +4,7 @@ from .batching import collapsing, shift_tree
 from .comparison import comparison
 from .exact import curves, digits_kept, moment_curves
 from .forms import form_map, form_surface
+from .lag_weights import lag_weights
 from .runs import scale_profile, trace
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "digits_kept",
     "form_map",
     "form_surface",
+    "lag_weights",
     "moment_curves",
     "scale_profile",
     "shift_tree",

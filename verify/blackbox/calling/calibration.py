@@ -15,10 +15,11 @@ from .subject import Subject, values_of
 TOLERANCE = 1e-11
 UNDERFLOW = 1e-320
 
-_PROBES = 12
-_FEWEST_ANSWERS = 5
+PROBES = 12
+FEWEST_ANSWERS = 5
+ROUND_LENGTHS = (24, 60, 100, 128, 840, 2000)
+
 _STRETCH = 64
-_ROUND_LENGTHS = (24, 60, 100, 128, 840, 2000)
 # Evenly spaced points could be rounded in a pattern that looks smooth.
 _SEGMENT = np.cos(np.linspace(0.1, 3, 16))
 
@@ -102,7 +103,7 @@ def calibrate(
 
     Two answers to the same data may differ by `rtol`.
     """
-    data, values = first_answers(subject, np.array(list(map(prepare, noise(_PROBES, n)))), _FEWEST_ANSWERS)
+    data, values = first_answers(subject, np.array(list(map(prepare, noise(PROBES, n)))), FEWEST_ANSWERS)
     best = int(np.argmax(np.abs(values)))
     segment = data[best] + 2e-3 * _SEGMENT[:, None] * noise(1, n, seed=2)
     least = data[np.argsort(np.abs(values) + np.where(values, 0, np.inf))[:3]]
@@ -126,7 +127,7 @@ def first_answers(subject: Subject, data: Array, fewest: int) -> tuple[Array, Ar
     try:
         return answered(subject, data, fewest)
     except Unusable as error:
-        for n in [] if subject.hang else sorted(_ROUND_LENGTHS, key=lambda n: n < data.shape[1]):
+        for n in [] if subject.hang else sorted(ROUND_LENGTHS, key=lambda n: n < data.shape[1]):
             reply = subject.reply(noise(1, n)[0])
             if reply.is_finite and reply.value and n != data.shape[1]:
                 raise Unusable(f"{error} It does answer at n = {n}.") from None

@@ -45,6 +45,7 @@ class Subject:
             timeout = self.command.timeout if self.command else TIMEOUT
         self.timeout = time_limit(timeout)
         self.changes_argument = False
+        self.has_crashed = False
         self.hang: Reply | None = None
         self._function = function
         self._quiet = np.errstate(all="ignore")  # its answers may be any doubles, whatever np.seterr says
@@ -93,6 +94,7 @@ class Subject:
             self._has_answered = True
         elif isinstance(self._worker, ForkedWorker) and not self._has_answered:
             reply = replace(reply, failure=reply.failure + _FORK_HINT)
+        self.has_crashed |= not (self._worker.is_alive or reply.timed_out)
         self.changes_argument |= reply.changed_argument
         if reply.timed_out:
             self.hang = reply

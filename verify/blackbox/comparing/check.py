@@ -18,7 +18,7 @@ from ..naming import polarisation
 from ..naming.confirmation import contradiction
 from ..naming.polarisation import MAX_MATRIX
 from .counterexamples import refused, smallest
-from .diagnosis import diagnose, identity_of
+from .diagnosis import Diagnosis, diagnose, finding_of
 from .target import Judge, Target
 from .verdict import Verdict
 
@@ -160,22 +160,23 @@ def _compare(
     if not subject.hang:
         require_same(replies[first], subject.reply(data[first]), judge.rtol)
     usual_error = float(errors[:4].max())
-    identity = identity_of(subject, calibration, target.estimator)
+    found = finding_of(subject, calibration, target.estimator)
+    identity = found.report if found else None
     if probes[first].kind != ORDINARY or not replies[first].is_finite:
         evidence = contradiction(probes[first].kind, replies[first], expected[first], target.is_root)
-        diagnosis = f"The function is right on some data, but {evidence}."
+        diagnosis = Diagnosis(f"The function is right on some data, but {evidence}.")
     else:
-        diagnosis = diagnose(subject, calibration, target, identity, usual_error)
+        diagnosis = diagnose(subject, calibration, target, found, usual_error)
     if wrong[:4].any() and usual_error <= min(
         10 * calibration.precision, 1e-3 if calibration.jitter else 0.1
     ):
-        diagnosis = (
+        diagnosis = Diagnosis(
             f"The function agrees to about {int(-math.log10(usual_error))} digits, and has no more: it "
             "rounds its result, or works in single precision. If that is meant, loosen rtol."
         )
-    example = smallest(subject, judge, data[first], replies[first])
+    example = smallest(subject, judge, probes[first], replies[first], diagnosis.predicts)
     matrix = identity.matrix if identity else None
-    return replace(failed, diagnosis=diagnosis, counterexample=example, identity=identity, matrix=matrix)
+    return replace(failed, diagnosis=diagnosis.text, counterexample=example, identity=identity, matrix=matrix)
 
 
 def _probes(target: Target, n: int) -> list[Probe]:

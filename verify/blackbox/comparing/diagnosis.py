@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,9 +13,10 @@ from ..calling.probes import noise
 from ..calling.replies import Array
 from ..calling.subject import Subject, values_of
 from ..naming.descriptions import number
-from ..naming.identify import COARSEST, examine
-from ..naming.matching import Sample, other_samples
+from ..naming.matching import other_samples
+from ..naming.quadratic import COARSEST, Finding, examine
 from ..naming.report import Identity
+from ..naming.samples import Sample
 from ..naming.scale_factors import Factor, find_scale
 from .target import Target
 
@@ -25,7 +26,15 @@ _MAX_IDENTIFIED = 20_000
 _NEARLY = 1e-5
 
 
-def identity_of(subject: Subject, calibration: Calibration, estimator: Estimator) -> Identity | None:
+@dataclass(frozen=True)
+class Diagnosis:
+    """A cause in words. `predicts` gives what the function returns on a series if that is the only cause."""
+
+    text: str
+    predicts: Callable[[Array], float] | None = None
+
+
+def finding_of(subject: Subject, calibration: Calibration, estimator: Estimator) -> Finding | None:
     n = calibration.data.shape[1]
     near = {size for m in _sizes(estimator) for size in (m - 1, m, m + 1, m // 2, 2 * m)}
     near |= {math.isqrt(n), int(n ** (1 / 3) + 1e-9), *(2**k for k in range(n.bit_length() - 1))}
@@ -36,11 +45,12 @@ def identity_of(subject: Subject, calibration: Calibration, estimator: Estimator
 
 
 def diagnose(
-    subject: Subject, calibration: Calibration, target: Target, identity: Identity | None, error: float
-) -> str:
+    subject: Subject, calibration: Calibration, target: Target, found: Finding | None, error: float
+) -> Diagnosis:
     """For a function that is wrong on ordinary data, by the relative `error`."""
     if constant := _constant_factor(subject, calibration, target):
         return constant
+    identity = found.report if found else None
     faults = list(_faults(subject, calibration, target, identity))
     if calibration.is_root != target.is_root and identity and identity.is_quadratic:
         faults.append(_root_fault(calibration))
@@ -50,15 +60,42 @@ def diagnose(
             "it may be rounded, or in single precision."
         )
     sentence = " ".join(faults) or f"The function is not {target}, nor a multiple of it."
-    if identity is None:
-        return sentence
+    if found is None:
+        return Diagnosis(sentence)
+    return Diagnosis(f"{sentence}\n{_identified(found.report)}", _by_name(found))
+
+
+def _identified(identity: Identity) -> str:
     if identity.estimator is None:
-        return f"{sentence}\nIdentified as: {identity.description}"
+        return f"Identified as: {identity.description}"
     spelled = f"{number(identity.scale or 1)} × {identity.estimator!r}".removeprefix("1 × ")
-    return f"{sentence}\nIdentified as {'the root of ' * identity.is_root}{spelled}: {identity.description}"
+    return f"Identified as {'the root of ' * identity.is_root}{spelled}: {identity.description}"
 
 
-def _constant_factor(subject: Subject, calibration: Calibration, target: Target) -> str | None:
+def _by_name(found: Finding) -> Callable[[Array], float] | None:
+    match, power = found.match, 0.5 if found.report.is_root else 1
+    if match is None or not found.report.lengths:
+        return None
+
+    def predicts(series: Array) -> float:
+        # How leftovers are treated shows only if there are any, and the diagnosis may be about that.
+        n, sizes = len(series), match.form.sizes(match.n)
+        if not all(member.fits(n) for member, _ in match.form.terms) or (
+            n % sizes[0] and not match.n % sizes[0]
+        ):
+            return math.nan
+        with contextlib.suppress(ZeroDivisionError):  # in the scale's formula
+            return float(match(series[None])[0] ** power)
+        return math.nan
+
+    return predicts
+
+
+def _constant_factor(subject: Subject, calibration: Calibration, target: Target) -> Diagnosis | None:
+    def multiple(factor: Callable[[int], float]) -> Callable[[Array], float]:
+        power = 0.5 if calibration.is_root else 1
+        return lambda series: float((factor(len(series)) * target(series[None])[0]) ** power)
+
     def factor(sample: Sample) -> Factor | None:
         m = next(iter(_sizes(target.estimator)), 1)
         return sample.proportion(
@@ -68,8 +105,9 @@ def _constant_factor(subject: Subject, calibration: Calibration, target: Target)
     if calibration.is_zero or calibration.precision > COARSEST:
         return None
     here = Sample.of(calibration, calibration.data, calibration.values)
-    if factor(replace(here, values=-here.values)):
-        return f"The sign is wrong: the function is a negative constant factor times {target}."
+    if negative := factor(replace(here, values=-here.values)):
+        text = f"The sign is wrong: the function is a negative constant factor times {target}."
+        return Diagnosis(text, multiple(lambda n: -negative.value / float(target.scale(here.n))))
     if (first := factor(here)) is None:
         return None
     others = other_samples(subject, calibration) if here.n <= _MAX_IDENTIFIED else []
@@ -91,7 +129,13 @@ def _constant_factor(subject: Subject, calibration: Calibration, target: Target)
             )
     if calibration.is_root != target.is_root:
         faults.append(_root_fault(calibration))
-    return " ".join(faults) or None
+
+    def factor_at(n: int) -> float:
+        with contextlib.suppress(ZeroDivisionError):
+            return float(scale.at(n, first.m, n // first.m))
+        return math.nan
+
+    return Diagnosis(" ".join(faults), multiple(factor_at)) if faults else None
 
 
 def _root_fault(calibration: Calibration) -> str:

@@ -73,6 +73,9 @@ class Verdict(Pictured):
             yield Table(["failing input", data], [["right value", right], ["the function", example.outcome]])
         yield from self.notes
 
+    def drawn_weights(self) -> tuple[float, ...] | None:
+        return self.identity.lag_weights if self.identity and self.matrices() is None else None
+
     def matrices(self) -> tuple[Array, Array, str] | None:
         from ....symbolic import float_form
 

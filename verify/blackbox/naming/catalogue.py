@@ -1,5 +1,6 @@
-"""The forms that have a name, from the simplest on. Those that equal no tavc estimator say so."""
+"""The forms that have a name, from the best known on. Those that equal no tavc estimator say so."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -11,6 +12,7 @@ import numpy as np
 from .... import core
 from ....core import Estimator
 from ..calling.replies import Array
+from . import kernels
 from . import textbook_formulas as formulas
 
 # These forms cost n·m to evaluate, or have about m shifts for each m, so fewer sizes are tried.
@@ -22,12 +24,13 @@ _CENTRES: dict[formulas.Centre, str] = {
     "all": "centred on the mean of all observations",
     "none": "not centred",
 }
+_PER_TERM = "the autocovariance of lag q divided by n − q"
 _WINDOWS = {
-    core.BARTLETT: "Bartlett",
-    core.PARZEN: "Parzen",
-    core.TUKEY_HANNING: "Tukey–Hanning",
-    core.QUADRATIC: "Quadratic-window",
-    None: "Rectangular-window",
+    kernels.BARTLETT: core.BARTLETT,
+    kernels.PARZEN: core.PARZEN,
+    kernels.TUKEY_HANNING: core.TUKEY_HANNING,
+    kernels.QUADRATIC: core.QUADRATIC,
+    kernels.RECTANGULAR: None,
 }
 
 
@@ -38,6 +41,7 @@ class Family:
     `relative` builds the tavc estimator that it equals if `is_exact`, or else that it is a variant of.
     `leftovers` are the conventions that show only if m does not divide n. `largest` is the greatest m for n.
     If the formula has another divisor than `relative`, it is `ratio(n, m)` times that.
+    A lag window has `weights(m, n)`. With a `kernel`, m is any positive number, and is fitted to `lag_terms`.
     """
 
     title: str
@@ -49,7 +53,9 @@ class Family:
     largest: Callable[[int], int] = lambda n: n - 1
     smallest: int = 1
     letter: str = "m"
-    has_lags: bool = False
+    weights: Callable[[Any, int], Array] | None = None
+    kernel: kernels.Kernel | None = None
+    lag_terms: Callable[[Array], Array] | None = None
     has_shift: bool = False
     ratio: Callable[[int, int], Fraction] = lambda n, m: Fraction(1)
 
@@ -68,27 +74,30 @@ class Family:
 @dataclass(frozen=True)
 class Member:
     family: Family
-    size: int
+    size: int | Fraction
     shift: tuple[int, ...] = ()
 
     def __call__(self, data: Array) -> Array:
         return self.family.formula(data, self.size, *self.shift)
 
     def fits(self, n: int) -> bool:
-        return self.size <= self.family.largest(n)
+        return bool(self.family.kernel) or self.size <= self.family.largest(n)
 
     def batches(self, n: int) -> tuple[int, int]:
         """m and b."""
-        return (self.size, n // self.size) if self.family.letter == "m" else (n // self.size, self.size)
+        size = math.ceil(self.size)
+        return (size, n // size) if self.family.letter == "m" else (n // size, size)
 
     def relative(self, n: int) -> Estimator:
-        return self.family.relative(self.batches(n)[0], *self.shift)
+        return self.family.relative(self.size if self.family.kernel else self.batches(n)[0], *self.shift)
 
     @property
     def parameters(self) -> str:
         if self.family in VARIANCES:
             return ""
-        return ", ".join([f"{self.family.letter} = {self.size}", *(f"shift = {s}" for s in self.shift)])
+        return ", ".join(
+            [f"{self.family.letter} = {kernels.spelled(self.size)}", *(f"shift = {s}" for s in self.shift)]
+        )
 
 
 def _variances() -> Iterator[Family]:
@@ -98,7 +107,13 @@ def _variances() -> Iterator[Family]:
 
         exact = centre != "none"
         return Family(
-            title, formula, lambda _: core.SampleVariance(), exact, conventions, largest=lambda n: 1
+            title,
+            formula,
+            lambda _: core.SampleVariance(),
+            exact,
+            conventions,
+            largest=lambda n: 1,
+            weights=lambda m, n: np.ones(1),
         )
 
     yield family("Sample variance", "all")
@@ -172,32 +187,60 @@ def _overlapping() -> Iterator[Family]:
         yield Family("Batch means", formula, core.BatchMeans, exact, (_CENTRES[centre],), has_shift=True)
 
 
+def _lag_windows(
+    kernel: kernels.Kernel, relative: Callable[..., Estimator], **options: Any
+) -> Iterator[Family]:
+    """A kernel's spectral estimator, and its variants that are not centred or divide by n − q."""
+    for per_term in (False, True):
+        for centre in ("all", "none"):
+            conventions = (_CENTRES["none"],) * (centre == "none") + (_PER_TERM,) * per_term
+
+            def weights(m: Any, n: int, per_term: bool = per_term) -> Array:
+                plain = kernel.weights(m, n)
+                return plain * n / (n - np.arange(len(plain))) if per_term else plain
+
+            yield Family(
+                f"{kernel.name} spectral estimator",
+                partial(formulas.spectral, kernel=kernel, centre=centre, per_term=per_term),
+                relative,
+                not conventions,
+                conventions,
+                # With every lag and no centring, some of these are no more than the square of the mean.
+                largest=(lambda n: n) if centre == "all" else (lambda n: n - 1),
+                weights=weights,
+                lag_terms=partial(formulas.lag_terms, centre=centre, per_term=per_term),
+                **options,
+            )
+
+
 def _spectral() -> Iterator[Family]:
     def rectangular(kind: Callable[[int], Estimator], m: int) -> Estimator:
         return core.Combination([(kind(m), m), (kind(max(1, m - 1)), 1 - m)])
 
-    for window, name in _WINDOWS.items():
+    for kernel, window in _WINDOWS.items():
 
         def relative(kind: Any, window: Any = window) -> Callable[[int], Estimator]:
             return partial(kind, window=window) if window else partial(rectangular, kind)
 
-        family = partial(Family, f"{name} spectral estimator", has_lags=True, largest=lambda n: n)
-        formula, spectral = partial(formulas.spectral, window=window), relative(core.Spectral)
-        per_term = "the autocovariance of lag q divided by n − q"
-        yield family(formula, spectral)
-        yield family(
-            partial(formula, circular=True), relative(core.Periodogram), True, ("with circular lags",)
+        plain, *variants = _lag_windows(kernel, relative(core.Spectral))
+        yield plain
+        yield replace(
+            plain,
+            formula=partial(plain.formula, circular=True),
+            relative=relative(core.Periodogram),
+            conventions=("with circular lags",),
         )
-        # With every lag and no centring, some of these are no more than the square of the mean.
-        uncentred = partial(family, relative=spectral, is_exact=False, largest=lambda n: n - 1)
-        yield uncentred(partial(formula, centre="none"), conventions=(_CENTRES["none"],))
-        yield family(partial(formula, per_term=True), spectral, False, (per_term,))
-        yield uncentred(
-            partial(formula, centre="none", per_term=True), conventions=(_CENTRES["none"], per_term)
-        )
+        yield from variants
+
+
+def _partial_sums() -> Iterator[Family]:
+    for kernel, window in _WINDOWS.items():
         if window:
-            formula = partial(formulas.partial_sum, window=window)
-            yield Family(f"{name} partial-sum estimator", formula, relative(core.PartialSum), largest=_costly)
+            formula, relative = (
+                partial(formulas.partial_sum, kernel=kernel),
+                partial(core.PartialSum, window=window),
+            )
+            yield Family(f"{kernel.name} partial-sum estimator", formula, relative, largest=_costly)
 
 
 def _time_series() -> Iterator[Family]:
@@ -241,6 +284,8 @@ def _costly(n: int) -> int:
 
 
 VARIANCES = tuple(_variances())
-FAMILIES = (*VARIANCES, *_adjacent(), *_overlapping(), *_spectral(), *_time_series())
+FAMILIES = (*VARIANCES, *_adjacent(), *_overlapping(), *_spectral(), *_time_series(), *_partial_sums())
 # Alone, these are multiples of the families above. In a combination each size has a multiple of its own.
 RESCALED = tuple(_rescaled())
+KERNEL_FAMILIES: tuple[Family, ...] = ()
+TITLES = list(dict.fromkeys(family.title for family in FAMILIES + KERNEL_FAMILIES))

@@ -3,8 +3,15 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
-from .matching import Match, Named
+import numpy as np
 
+from ..calling.probes import noise
+from .catalogue import Member
+from .kernels import spelled
+from .matching import Match
+from .samples import Named
+
+_MOST_NAMES = 3
 _MEANINGS: dict[tuple[int | None, bool], str] = {
     (-1, False): "a variance of the mean",
     (-1, True): "a standard error of the mean",
@@ -32,7 +39,8 @@ def name(match: Match, is_root: bool) -> str:
     else:
         factor, meaning = "" if scale.value == 1 else f"times {number(scale.value)}", None
     root = "under a square root" if is_root else ""
-    parts = [lead.family.title, parameters(match.form), *conventions(match), factor, root]
+    fallback = f"or its term with {lead.parameters} alone where that is not positive" * match.form.falls_back
+    parts = [lead.family.title, parameters(match.form), *conventions(match), fallback, factor, root]
     ending = (
         f", at n = {match.n} but not at every n" if match.unexplained else f": {meaning}" if meaning else ""
     )
@@ -50,15 +58,13 @@ def parameters(form: Named) -> str:
 
 def notes(match: Match) -> list[str]:
     lead, said = match.form.lead, []
-    if match.estimator is None:
+    if not lead.family.is_exact:
         said.append(
             f"No tavc estimator has these conventions. It is a variant of {match.form.relative(match.n)!r}."
         )
-    if lead.family.has_lags and len(match.form.terms) == 1:
-        said.append(
-            f"m = {lead.size} means lags up to {lead.size - 1}, which some packages call the bandwidth."
-        )
-    if 2 * lead.batches(match.n)[0] > match.n:
+    if lead.family.lag_terms and len(match.form.terms) == 1:
+        said.append(_bandwidth(lead))
+    if 2 * lead.batches(match.n)[0] > match.n and not (match.is_steady and match.elsewhere):
         said.append(
             "m is more than half of n. A larger m, cut short by the data, can look the same: raise n."
         )
@@ -75,6 +81,34 @@ def notes(match: Match) -> list[str]:
         listed = ", ".join(f"{factor.value:.6g} at n = {factor.n}" for factor in match.factors)
         said.append(f"No formula in n was settled for the scale, which is {listed}.")
     return said
+
+
+def _bandwidth(member: Member) -> str:
+    m, kernel = member.size, member.family.kernel
+    if kernel and not kernel.is_bounded:
+        return f"Every lag q has a weight, the window's at q/{spelled(m)}. Packages call m the bandwidth."
+    if m == int(m):
+        return f"m = {m} means lags up to {m - 1}, which some packages call the bandwidth."
+    return (
+        f"Lag q has the window's weight at q/{spelled(m)}, up to lag {int(m)}. Some packages call m the "
+        f"bandwidth, and some m − 1 = {spelled(m - 1)}."
+    )
+
+
+def other_names(match: Match, matches: Iterable[Match], is_root: bool) -> tuple[str, ...]:
+    """The less known names of the same form, which hold wherever its own does."""
+    names = {match.form.lead.family.title: ""}
+    data = noise(3, match.n, seed=16)
+    for other in matches:
+        family = other.form.lead.family
+        if (
+            other.estimator
+            and not family.has_shift  # of which the other batch means are only cases
+            and (other.unexplained, list(other.changes)) == (match.unexplained, list(match.changes))
+            and np.allclose(other(data), match(data), rtol=1e-9, atol=0)
+        ):
+            names.setdefault(family.title, name(other, is_root).partition(":")[0])
+    return tuple(filter(None, names.values()))[:_MOST_NAMES]
 
 
 def number(value: Fraction | float) -> str:

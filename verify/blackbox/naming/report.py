@@ -11,6 +11,8 @@ from ..calling.replies import Array
 from .descriptions import listing, number
 from .report_figures import Pictured
 
+_MOST_WEIGHTS = 10
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Identity(Pictured):
@@ -27,8 +29,13 @@ class Identity(Pictured):
         conventions: How the function centres and what it does with leftovers, as far as was seen.
         nearest: Without an `estimator`, the one that the function is a variant of or is closest to, with the
             factor `nearest_scale`. `distance` is their relative difference on random data.
-        bias, variance: On i.i.d. standard normal data: of `estimator`, or without one of the function itself
-            (squared if `is_root`). They are Fractions if the matrix was seen to be rational.
+        mean, bias, variance: On i.i.d. standard normal data: of `estimator`, or without one of the function
+            itself (squared if `is_root`) over nᵖ. p = `power_of_n` is −1 for a variance of the mean and 1 for
+            one of the sum. A form on none of these scales has no `bias`. They are Fractions if the matrix was
+            seen to be rational.
+        other_names: Less known names of the same form.
+        lag_weights: Of a lag window, from lag 0 and relative to it, up to the last that is not 0. If the
+            function chooses them from the data, `notes` say on which series they were read.
         matrix: The function's Q. It and the properties drawn from it are None past n = 100.
         digits: How many digits of the function's values could be relied on.
     """
@@ -53,9 +60,15 @@ class Identity(Pictured):
     digits: int | None = None
     problem: str | None = None
     notes: tuple[str, ...] = ()
+    other_names: tuple[str, ...] = ()
+    lag_weights: tuple[float, ...] | None = None
+    mean: Fraction | float | None = None
+    power_of_n: int = 0
 
     def blocks(self) -> Iterator[Block]:
         yield Toned(self.description, "bad" if self.problem else "good" if self.estimator else "warning")
+        if self.other_names:
+            yield f"The same form by other names: {'; '.join(self.other_names)}."
         scale = None if self.scale is None else number(self.scale)
         if scale and self.scale_formula and any(letter in self.scale_formula for letter in "nmb"):
             scale = f"{self.scale_formula} = {scale}"
@@ -65,12 +78,15 @@ class Identity(Pictured):
             apart = "" if self.distance is None else f", {100 * self.distance:.2g} % apart on random data"
             nearest = f"{factor} × {self.nearest!r}{apart}"
         moments = "i.i.d. N(0, 1)" + ("" if self.scale in (None, 1) else ", unscaled")
+        moments += {-1: ", times n", 0: "", 1: ", over n"}[self.power_of_n]
         rows = {
             "estimator": self.estimator,
             "scale": scale,
             "square root": self.is_root if self.is_quadratic else None,
             "holds at n": listing(self.lengths) or None,
             "nearest estimator": nearest,
+            "lag weights": _listed(weights) if (weights := self.drawn_weights()) else None,
+            f"mean, {moments}": self.mean if self.bias is None else None,
             f"bias, {moments}": self.bias,
             f"variance, {moments}": self.variance,
             "shift-invariant": self.is_shift_invariant,
@@ -80,6 +96,9 @@ class Identity(Pictured):
         if shown:
             yield Table([f"at n = {self.n}", ""], shown)
         yield from self.notes
+
+    def drawn_weights(self) -> tuple[float, ...] | None:
+        return None if self.estimator else self.lag_weights
 
     def matrices(self) -> tuple[Array, Array, str] | None:
         from ....symbolic import float_form
@@ -104,6 +123,11 @@ def plain(value: Any) -> Any:
     if isinstance(value, float):
         return value if abs(value) < float("inf") else None
     return str(value) if isinstance(value, Fraction | Estimator) else value
+
+
+def _listed(weights: tuple[float, ...]) -> str:
+    shown = [f"{weight:.4g}" for weight in weights]
+    return listing(shown if len(shown) <= _MOST_WEIGHTS else [*shown[: _MOST_WEIGHTS - 2], "…", shown[-1]])
 
 
 def _cell(value: object) -> str:

@@ -77,10 +77,13 @@ class Scale:
             return f"divided by {_product(self.bottom, alone=True)}"
         return "" if self.formula == "1" else f"times {self.formula}"
 
+    def at(self, n: int, m: int, b: int) -> Fraction:
+        return self.constant.value * _ratio(self.top, self.bottom, n, m, b)
+
     def power_of_n(self, m: int) -> int | None:
         """p, if the scale tends to nᵖ as n grows."""
         n = m * 10**12
-        limit = self.constant.value * _ratio(self.top, self.bottom, n, m, n // m)
+        limit = self.at(n, m, n // m)
         return next((p for p in (-1, 0, 1) if abs(limit / Fraction(n) ** p - 1) < 1e-9), None)
 
 

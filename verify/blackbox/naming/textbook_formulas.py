@@ -3,25 +3,19 @@
 They are quick enough to try every batch size. The tests hold them against the exact forms.
 """
 
+from fractions import Fraction
 from functools import lru_cache
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ....core import BARTLETT, PARZEN, QUADRATIC, TUKEY_HANNING, Cosine, Polynomial, Window
+from ....core import Cosine, Polynomial
 from ..calling.replies import Array
+from .kernels import Kernel
 
 # Deviations are from the mean of all observations, from the mean of the batch means, or from 0.
 Centre: TypeAlias = Literal["all", "batches", "none"]
-
-_WINDOWS = {
-    BARTLETT: lambda t: 1 - t,
-    QUADRATIC: lambda t: 1 - t**2,
-    PARZEN: lambda t: np.where(t <= 0.5, 1 - 6 * t**2 + 6 * t**3, 2 * (1 - t) ** 3),
-    TUKEY_HANNING: lambda t: (1 + np.cos(np.pi * t)) / 2,
-    None: np.ones_like,
-}
 
 
 def variance(y: Array, centre: Centre) -> Array:
@@ -57,24 +51,20 @@ def shifted(y: Array, m: int, shift: int, centre: Centre = "all", skip: tuple[in
     return m * mean_square * (1 if centre == "none" else n / (n - m))
 
 
-def spectral(
-    y: Array,
-    m: int,
-    window: Window | None,
-    centre: Centre = "all",
-    per_term: bool = False,
-    circular: bool = False,
-) -> Array:
-    """Weighted autocovariances. With `per_term`, that of lag q is divided by n − q and not by n."""
-    n, lags = y.shape[1], np.arange(m)
-    products = _lag_products(y.astype(float, copy=False).tobytes(), n, centre, circular)[:, :m]
-    weights = np.where(lags, 2, 1) * _WINDOWS[window](lags / m)
-    return products @ (weights / (n - lags if per_term else n))
+def lag_terms(y: Array, centre: Centre = "all", per_term: bool = False, circular: bool = False) -> Array:
+    """γ₀, 2γ₁, 2γ₂, …. With `per_term`, the products of lag q are divided by n − q and not by n."""
+    return _lag_terms(y.astype(float, copy=False).tobytes(), y.shape[1], centre, per_term, circular)
 
 
-def partial_sum(y: Array, m: int, window: Window) -> Array:
+def spectral(y: Array, m: int | Fraction, kernel: Kernel, **conventions: Any) -> Array:
+    """Weighted autocovariances, under the conventions of `lag_terms`."""
+    weights = kernel.weights(m, y.shape[1])
+    return lag_terms(y, **conventions)[:, : len(weights)] @ weights
+
+
+def partial_sum(y: Array, m: int, kernel: Kernel) -> Array:
     n = y.shape[1]
-    curvature = np.diff(np.append(_WINDOWS[window](np.arange(m) / m), [0, 0]), 2)
+    curvature = np.diff(np.append(kernel.weights(m, n), [0, 0]), 2)
     sums = sliding_window_view(_sums(_centred(y, "all")), m + 1, axis=1)
     return np.sum((sums[..., 1:] - sums[..., :1]) ** 2, axis=1) @ curvature / n
 
@@ -88,9 +78,11 @@ def cramer_von_mises(y: Array, m: int, weight: Polynomial | Cosine, overlapping:
 
 
 @lru_cache(maxsize=2)  # every m is tried on the same data
-def _lag_products(rows: bytes, n: int, centre: Centre, circular: bool) -> Array:
+def _lag_terms(rows: bytes, n: int, centre: Centre, per_term: bool, circular: bool) -> Array:
     y, length = np.frombuffer(rows).reshape(-1, n), n if circular else 1 << (2 * n).bit_length()
-    return np.fft.irfft(np.abs(np.fft.rfft(_centred(y, centre), length)) ** 2, length)[:, :n].copy()
+    products = np.fft.irfft(np.abs(np.fft.rfft(_centred(y, centre), length)) ** 2, length)[:, :n]
+    lags = np.arange(n)
+    return products * (np.where(lags, 2, 1) / (n - lags if per_term else n))
 
 
 def _squares(y: Array) -> Array:

@@ -213,3 +213,37 @@ def test_a_refusal_is_shown_on_whole_numbers():
 
 def test_a_search_of_some_sizes_does_not_deny_a_name(by_hand):
     assert "at the batch sizes tried" in verify.check(lambda y: by_hand.obm(y, 23), OBM(4), n=201).diagnosis
+
+
+SECOND_FAULTS = {
+    "a factor": (
+        lambda h, y: 1.5 * h.obm(y),
+        OBM(4),
+        lambda data, got, right: got == pytest.approx(1.5 * right),
+    ),
+    "a size": (
+        lambda h, y: h.obm(y, 5),
+        OBM(4),
+        lambda data, got, right: got == pytest.approx(numeric.estimate(data, OBM(5)).sigma2),
+    ),
+    "a clamp": (
+        lambda h, y: max(0, h.indefinite(y)),
+        Spectral(4, QUADRATIC),
+        lambda data, got, right: right < got == 0,
+    ),
+    "a floor": (lambda h, y: max(1e-9, h.obm(y)), OBM(4), lambda data, got, right: right < got == 1e-9),
+    "no name": (lambda h, y: h.obm(y[1:]), OBM(4), lambda data, got, right: len(data) == 30),
+    "rounding": (
+        lambda h, y: np.float32(h.obm(y)),
+        OBM(4),
+        lambda data, got, right: got == pytest.approx(right),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SECOND_FAULTS)
+def test_the_failing_input_shows_the_diagnosed_fault_and_not_another(by_hand, name):
+    function, estimator, shows = SECOND_FAULTS[name]
+    verdict = verify.check(lambda y: function(by_hand, y) if len(y) >= 20 else np.var(y), estimator, n=30)
+    example = verdict.counterexample
+    assert len(example.data) >= 20 and shows(example.data, example.got, float(example.expected))

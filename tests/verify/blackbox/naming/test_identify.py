@@ -250,7 +250,7 @@ def test_a_window_that_the_data_cut_short_asks_for_more():
 
 
 def test_a_refused_length_points_to_another():
-    found = verify.identify(lambda y: y.reshape(-1, 7).mean(axis=1).var())
+    found = verify.identify(lambda y: y.reshape(-1, 7).mean(axis=1).var(), n=23)
     assert found.problem.endswith("It does answer at n = 840.")
 
 
@@ -261,3 +261,61 @@ def test_a_refused_length_points_to_another():
 def test_values_out_of_reach_get_no_finding(function):
     found = verify.identify(function, n=8)
     assert found.problem and found.is_quadratic is None
+
+
+def test_the_best_known_of_coinciding_names_is_first():
+    def over_n(y, m=4):
+        return m * np.sum(np.convolve(y - y.mean(), np.ones(m) / m, "valid") ** 2) / len(y)
+
+    found = verify.identify(over_n)
+    assert found.description.startswith("Overlapping batch means, m = 4")
+    assert (found.estimator, found.scale) == (OBM(4, unbiased=False), Fraction(20, 23))
+    assert found.other_names == ("Bartlett partial-sum estimator, m = 4",)
+    assert "partial-sum" in str(found)
+
+
+@pytest.mark.parametrize("power", [-1, 0, 1])
+def test_the_bias_of_an_unnamed_form_is_on_its_own_scale(power):
+    found = verify.identify(lambda y: (y[2] - y[7]) ** 2 / 3 * float(len(y)) ** power, n=10)
+    assert (found.bias, found.variance, found.power_of_n) == (Fraction(-1, 3), Fraction(8, 9), power)
+
+
+def test_the_bias_of_a_variant_that_is_a_standard_error(by_hand):
+    found = verify.identify(lambda y: math.sqrt(by_hand.nbm(y[len(y) % 4 :]) / len(y)))
+    assert (found.bias, found.power_of_n) == (0, -1) and "times n" in str(found)
+
+
+@pytest.mark.parametrize("factor", [1e-30, 1 / 10, 50])
+def test_a_form_in_other_units_has_a_mean_and_no_bias(factor):
+    found = verify.identify(lambda y: factor * (y[2] - y[7]) ** 2 / 2, n=10)
+    assert found.bias is None and found.mean == pytest.approx(factor) and "bias" not in str(found)
+
+
+LUGSAILS = {
+    "batch means": (lambda h, y, m: h.nbm(y, m, y.mean()), 6, 2),
+    "long batches": (lambda h, y, m: h.nbm(y, m, y.mean()), 20, 6),
+    "overlapping": (lambda h, y, m: h.obm(y, m), 8, 4),
+    "Bartlett": (lambda h, y, m: h.spectral(y, m), 7, 2),
+}
+
+
+@pytest.mark.parametrize("name", LUGSAILS)
+def test_a_lugsail_that_falls_back_is_named(by_hand, name):
+    plain, large, small = LUGSAILS[name]
+
+    def error(y):
+        first = plain(by_hand, y, large)
+        lugsail = 2 * first - plain(by_hand, y, small)
+        return math.sqrt((lugsail if lugsail > 0 else first) / len(y))
+
+    found = verify.identify(error)
+    assert f"2 × (m = {large}) − 1 × (m = {small})" in str(found) and "not positive" in str(found)
+    assert "standard error" in found.description and (found.is_quadratic, found.estimator) == (False, None)
+
+
+def test_a_lugsail_that_falls_back_to_something_else_is_not(by_hand):
+    def lugsail(y):
+        value = 2 * by_hand.obm(y, 6) - by_hand.obm(y, 2)
+        return value if value > 0 else by_hand.obm(y, 2)
+
+    assert "not positive" not in str(verify.identify(lugsail))
