@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from tavc import verify
-from tavc.core import NBM, OBM, PARZEN, SampleVariance, Spectral
+from tavc.core import NBM, OBM, PARZEN, QUADRATIC_SPECTRAL, SampleVariance, Spectral, parse
 
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::UserWarning")
 
@@ -51,6 +51,49 @@ def test_arch():
 
     assert named(lambda x: Bartlett(x, bandwidth=LAGS).cov.long_run) == (Spectral(4), 1, "1", False)
     assert named(lambda x: Parzen(x, bandwidth=LAGS).cov.long_run) == (Spectral(4, PARZEN), 1, "1", False)
+
+
+ARCH_KERNELS = {
+    "Bartlett": "Spectral(4.5)",
+    "Parzen": "Spectral(4.5, PARZEN)",
+    "ParzenRiesz": "Spectral(4.5, QUADRATIC)",
+    "ParzenCauchy": "Spectral(4.5, 1/(1 + t**2))",
+    "ParzenGeometric": "Spectral(4.5, 1/(1 + t))",
+    "TukeyHamming": "Spectral(4.5, 0.54 + 0.46*cos(pi*t))",
+    "TukeyHanning": "Spectral(4.5, TUKEY_HANNING)",
+    "TukeyParzen": "Spectral(4.5, 0.436 + 0.564*cos(pi*t))",
+    "QuadraticSpectral": "Spectral(3.5, QUADRATIC_SPECTRAL)",
+}
+
+
+@pytest.mark.parametrize("name", ARCH_KERNELS)
+def test_arch_with_a_bandwidth_that_is_no_whole_number(name):
+    from arch.covariance import kernel
+
+    if int(version("arch").partition(".")[0]) < 9:
+        pytest.skip("the meaning of such a bandwidth was read in arch 9")
+    found = named(lambda x: getattr(kernel, name)(x, bandwidth=3.5).cov.long_run)
+    assert found == (parse(ARCH_KERNELS[name]), 1, "1", False)
+
+
+@pytest.mark.parametrize(
+    ("kernel", "estimator"),
+    [("bartlett", Spectral(4)), ("parzen", Spectral(4, PARZEN)), ("qs", Spectral(3.5, QUADRATIC_SPECTRAL))],
+)
+def test_linearmodels(kernel, estimator):
+    from linearmodels.iv.covariance import KernelCovariance
+
+    def variance(x):
+        ones = np.ones((len(x), 1))
+        return KernelCovariance(ones, x[:, None], ones, np.array([[x.mean()]]), kernel, 3.5).cov
+
+    assert named(variance) == (estimator, Fraction(1, 23), "1/n", False)
+
+
+def test_sandwich_kernel():
+    r_version("sandwich")
+    variance = r("sandwich::kernHAC(lm(x ~ 1), bw = 3.5, prewhite = FALSE)")
+    assert named(variance) == (Spectral(3.5, QUADRATIC_SPECTRAL), Fraction(1, 22), "1/(n − 1)", False)
 
 
 @pytest.mark.parametrize(("level", "used"), [(1, 22), (2, 20)])

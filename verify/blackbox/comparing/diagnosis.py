@@ -78,11 +78,10 @@ def _by_name(found: Finding) -> Callable[[Array], float] | None:
         return None
 
     def predicts(series: Array) -> float:
-        # How leftovers are treated shows only if there are any, and the diagnosis may be about that.
-        n, sizes = len(series), match.form.sizes(match.n)
-        if not all(member.fits(n) for member, _ in match.form.terms) or (
-            n % sizes[0] and not match.n % sizes[0]
-        ):
+        n, size = len(series), match.form.sizes(match.n)[0]
+        # Leftovers that the failing length did not have may be a fault of their own.
+        is_new = match.form.lead.family.leftovers and n % size and not match.n % size
+        if is_new or not all(member.fits(n) for member, _ in match.form.terms):
             return math.nan
         with contextlib.suppress(ZeroDivisionError):  # in the scale's formula
             return float(match(series[None])[0] ** power)

@@ -188,7 +188,7 @@ def _overlapping() -> Iterator[Family]:
 
 
 def _lag_windows(
-    kernel: kernels.Kernel, relative: Callable[..., Estimator], **options: Any
+    kernel: kernels.Kernel, relative: Callable[..., Estimator], /, **options: Any
 ) -> Iterator[Family]:
     """A kernel's spectral estimator, and its variants that are not centred or divide by n − q."""
     for per_term in (False, True):
@@ -231,6 +231,11 @@ def _spectral() -> Iterator[Family]:
             conventions=("with circular lags",),
         )
         yield from variants
+
+
+def _any_bandwidth() -> Iterator[Family]:
+    for kernel in kernels.KERNELS:
+        yield from _lag_windows(kernel, kernel.estimator, kernel=kernel)
 
 
 def _partial_sums() -> Iterator[Family]:
@@ -287,5 +292,5 @@ VARIANCES = tuple(_variances())
 FAMILIES = (*VARIANCES, *_adjacent(), *_overlapping(), *_spectral(), *_time_series(), *_partial_sums())
 # Alone, these are multiples of the families above. In a combination each size has a multiple of its own.
 RESCALED = tuple(_rescaled())
-KERNEL_FAMILIES: tuple[Family, ...] = ()
+KERNEL_FAMILIES = tuple(_any_bandwidth())
 TITLES = list(dict.fromkeys(family.title for family in FAMILIES + KERNEL_FAMILIES))

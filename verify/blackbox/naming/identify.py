@@ -17,11 +17,16 @@ from .least_length import MAX_LENGTH, lengthened
 from .quadratic import ADAPTIVE, COARSEST, Finding, examine
 from .report import Identity
 
-FIRST_LENGTH = 23
+
+class _Tentative(int):
+    """A length that the caller did not choose, and that may be raised."""
+
+
+FIRST_LENGTH = _Tentative(23)
 
 
 def identify(
-    function: Function, n: int | None = None, *, timeout: float | None = None, isolate: bool = True
+    function: Function, n: int | None = FIRST_LENGTH, *, timeout: float | None = None, isolate: bool = True
 ) -> Identity:
     """Name the estimator that `function`, from an array of `n` values to a number, computes.
 
@@ -36,11 +41,12 @@ def identify(
     >>> found.estimator, found.scale, found.is_root
     (SampleVariance(), Fraction(1, 23), True)
     """
-    first = FIRST_LENGTH if n is None else length(n, MAX_LENGTH)
+    may_lengthen = n is None or n is FIRST_LENGTH
+    first = int(FIRST_LENGTH) if may_lengthen else length(n, MAX_LENGTH)
     with Subject(function, timeout, isolate) as subject:
         found = _at(subject, first)
         answers_at_random = found.report.problem and found.report.is_quadratic is False
-        report = found.report if subject.hang or answers_at_random else _further(subject, found, n is None)
+        report = found.report if subject.hang or answers_at_random else _further(subject, found, may_lengthen)
         return replace(report, notes=report.notes + subject.notes)
 
 

@@ -4,10 +4,12 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 
+from ....core import Spectral, parse
 from ..calling.replies import Array
 from .scale_factors import recognise
 
@@ -28,12 +30,20 @@ class Kernel:
     shape: Callable[[Array], Array]
     is_bounded: bool = True
 
+    def estimator(self, m: int | Fraction) -> Spectral:
+        return Spectral(m, _window(self.spelling))
+
     def count(self, m: float | Fraction, n: int) -> int:
         """How many of n lags, from lag 0, have a weight."""
         return min(n, math.ceil(m)) if self.is_bounded else n
 
     def weights(self, m: float | Fraction, n: int) -> Array:
         return self.shape(np.arange(self.count(m, n)) / float(m))
+
+
+@cache
+def _window(spelling: str) -> Any:
+    return parse(f"Spectral(2, {spelling})").window
 
 
 def _quadratic_spectral(t: Array) -> Array:
