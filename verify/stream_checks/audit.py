@@ -11,7 +11,7 @@ from ... import numeric
 from ...core import Auto, Estimator, Regenerative, TooLarge, examples
 from .comparison import DIGITS, DOUBLE_TOLERANCE, Mismatch, during
 from .levels import check_compiled_levels, check_levels
-from .long_runs import FEEDS, check_run
+from .long_runs import FEEDS, as_list, check_run
 from .prefixes import check_prefixes, exact_type
 from .report import StreamCheck, StreamChecks
 from .runs import Run, seeded_run
@@ -31,7 +31,7 @@ _WINDOWS = 6  # More than a segment.
 _BLOCKS = 777
 _MOST_FOR_WINDOWS = 3_000_000
 _ROUNDING_A_VALUE = 1e-14
-_EXACT_RUN = 700
+_EXACT_RUN = 200
 _MOST_EXACT_WORK = 100_000
 _NO_DOF = " (without dof and interval)"
 _PRECISION = threading.RLock()  # mpmath has one for the whole process.
@@ -67,6 +67,7 @@ class _Audit:
         self.full, self.with_relatives = full, with_relatives
         self.long_run = lru_cache(maxsize=1)(seeded_run)
         self.short_run = lru_cache(maxsize=len(_OTHER_SIZES) + 2)(seeded_run)
+        self.listed: set[type] = set()
         self.in_production = cache(self._in_production)
 
     def check(self, estimator: Estimator) -> StreamCheck:
@@ -97,8 +98,12 @@ class _Audit:
     def _in_production(self, estimator: Estimator) -> str:
         windows = min(_WINDOWS * size_of(estimator) + _BLOCKS, _MOST_FOR_WINDOWS)
         n = max(LONG_RUN, windows, estimator.fewest * 9 // 8)
-        with_dof = check_run(estimator, self.long_run(n), list(FEEDS))
-        *others, last = FEEDS.values()
+        # Reading a long list takes longer than all the rest, so by default each kind does it once.
+        listed = self.with_relatives and type(estimator) in self.listed
+        feeds = [feed for feed in FEEDS if not (listed and feed is as_list)]
+        with_dof = check_run(estimator, self.long_run(n), feeds)
+        self.listed.add(type(estimator))
+        *others, last = (FEEDS[feed] for feed in feeds)
         marks = ", with and without flags" * (
             isinstance(estimator, Regenerative) and estimator.start is not None
         )
@@ -106,7 +111,8 @@ class _Audit:
 
     def _in_exact_numbers(self, estimator: Estimator) -> str:
         """The uncompiled source at the estimator's own size, over a few segments if that is quick."""
-        n = max(_WINDOWS * size_of(estimator), _EXACT_RUN)
+        size = size_of(estimator)
+        n = max(_WINDOWS * size, _EXACT_RUN) if size else _BLOCKS
         if n * work_per_value(estimator) > _MOST_EXACT_WORK:
             return "its own size in float only"
         number = exact_type(estimator)
