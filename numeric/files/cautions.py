@@ -62,7 +62,7 @@ class _Clock:
         self.name = name
         # For each run: its last time, its usual step, its rows so far, and whether its last step was uneven.
         self.runs = np.zeros(0, [("last", float), ("step", float), ("rows", int), ("odd", bool)])
-        self.counts = dict.fromkeys(("rises", "back", "repeats", "uneven"), 0)
+        self.counts: dict[str, int] = dict.fromkeys(("rises", "back", "repeats", "uneven"), 0)
         self.first: dict[str, tuple[str, float, float, float]] = {}
 
     def add(self, values: np.ndarray, codes: np.ndarray | None, place: Callable[[int], str]) -> None:
@@ -109,7 +109,7 @@ class _Clock:
         for kind, found in (("back", steps < 0), ("repeats", steps == 0), ("uneven", uneven)):
             self.counts[kind] += int(np.count_nonzero(found))
             if kind not in self.first and found.any():
-                at = np.flatnonzero(found)[rows[found].argmin()]
+                at = int(np.flatnonzero(found)[rows[found].argmin()])
                 self.first[kind] = place(int(rows[at])), before[at], times[at], usual[at]
         ends = starts + sizes - 1
         runs["last"][present], runs["odd"][present] = times[ends], uneven[ends]

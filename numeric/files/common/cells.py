@@ -99,7 +99,7 @@ def number(cell: str, mark: str) -> float | None:
 
 
 def is_number(cell: str) -> bool:
-    return number(cell, ".") is not None or number(cell, ",") is not None
+    return bool(_PLAIN.fullmatch(cell)) or number(cell, ".") is not None or number(cell, ",") is not None
 
 
 def is_integer(cell: str) -> bool:

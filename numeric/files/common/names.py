@@ -9,6 +9,7 @@ from ....core import BadData
 from .request import Remarks, listed, position, shown
 
 _ELEMENT = re.compile(r"(.*?\S)(?:(?:[.:]\d+|\.real|\.imag)+|(?:\[[^\[\]]+\])+|\([\d, ]+\)|__\d+(?:_\d+)*)")
+_LONGEST = 500
 
 
 def _folded(name: str) -> str:
@@ -43,7 +44,8 @@ def elements(wanted: str, names: list[str]) -> list[int]:
     wanted = wanted.strip()
     if position(wanted) is not None or wanted in map(str.strip, names):
         return []
-    stems = [(i, match[1], name) for i, name in enumerate(names) if (match := _ELEMENT.fullmatch(name))]
+    short = ((i, name) for i, name in enumerate(names) if len(name) < _LONGEST)
+    stems = [(i, match[1], name) for i, name in short if (match := _ELEMENT.fullmatch(name))]
     if found := [i for i, stem, _ in stems if stem == wanted]:
         return found
     if len(found := matches(wanted, names)) == 1:

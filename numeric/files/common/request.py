@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, NamedTuple
@@ -60,7 +60,7 @@ class Chunk(NamedTuple):
     """Consecutive rows: `values[j]` holds the doubles of column `names[j]`, with NaN for a skipped cell.
 
     `watched` has the columns that show whether a plain mean is right, and `place` tells where a row stands
-    in the file. `passed` more rows failed `--where`.
+    in the file. `passed` more rows failed `--where`, and `tested` has the values that each condition met.
     """
 
     names: list[str]
@@ -69,6 +69,7 @@ class Chunk(NamedTuple):
     watched: Mapping[str, np.ndarray] = {}
     place: Callable[[int], str] = str
     passed: int = 0
+    tested: Sequence[list[str | None]] = ()
 
 
 @dataclass

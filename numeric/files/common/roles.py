@@ -21,7 +21,7 @@ class Role(Enum):
 
 def role(name: str) -> Role | None:
     """A time may have a unit, as in "Time (ps)". A weight that has one is a mass."""
-    name = name.casefold()
+    name = name[:100].casefold()
     bare = re.sub(r"\s*(?:[(\[][^\d()\[\]]*[)\]]|/ ?\w{1,3})$", "", name)
     letters = re.sub(r"[\s_.#\"-]", "", bare)
     roles = Role if bare == name else (Role.TIME, Role.COUNT)

@@ -1,6 +1,7 @@
 """The columns and rows of a table that a request picks."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,30 +21,32 @@ class Condition:
     def __init__(self, column: int, name: str, values: list[str]) -> None:
         self.column, self.name = column, name
         self._wanted = {_key(label(value)): value for value in values}
-        self._verdicts: dict[str | None, bool] = {}
-        self._matched: set[str] = set()
+        self._seen: dict[str | None, None] = {}
+        self._matched: set[object] = set()
 
     def accepts(self, name: str | None) -> bool:
-        if (verdict := self._verdicts.get(name)) is None:
-            if verdict := (key := _key(name)) in self._wanted:
-                self._matched.add(self._wanted[key])
-            if len(self._verdicts) < 10_000:
-                self._verdicts[name] = verdict
-        return verdict
+        return _key(name) in self._wanted
 
     def rows(self, labels: Labels) -> np.ndarray:
         return np.array([self.accepts(name) for name in labels.names], bool)[labels.codes]
 
+    def saw(self, names: list[str | None]) -> None:
+        """Note the values of rows that are surely the table's, as those that are read ahead may not be."""
+        self._matched.update(key for key in map(_key, names) if key in self._wanted)
+        if len(self._seen) <= _VALUES_SHOWN + 1:
+            self._seen |= dict.fromkeys(names)
+
     def unmatched(self) -> str | None:
         """A complaint about a value that no row had."""
-        value = next((value for value in self._wanted.values() if value not in self._matched), None)
+        value = next((value for key, value in self._wanted.items() if key not in self._matched), None)
         if value is None:
             return None
-        seen = [name for name in self._verdicts if name is not None]
+        seen = [name for name in self._seen if name is not None]
         held = listed(seen[:_VALUES_SHOWN]) + " and others" * (len(seen) > _VALUES_SHOWN)
         return f"no row has {shown(value)} in column {shown(self.name)}, which holds {held}"
 
 
+@lru_cache(maxsize=1 << 14)
 def _key(name: str | None) -> object:
     if name is None or name.lower() in TRUTHS:
         return name and TRUTHS[name.lower()]

@@ -16,18 +16,18 @@ from ..rows.threads import read_rows
 from ..source import blocks
 from ..source.decoding import as_utf8
 from ..source.unpacking import Source
-from .json_values import Values, is_json, is_list
+from .json_values import Values, is_json, is_list, without_comments
 
 # The columns are the keys among so many first cells.
 HEAD_CELLS = 100_000
 _PEEK_BYTES = 1 << 20
-_WORDS = {None: "NA", True: "true", False: "false"}
+_WORDS = {None: "null", True: "true", False: "false"}
 
 Record = tuple[int, dict[str, str]]
 
 
 def holds_json(source: Source, request: Request) -> bool:
-    may_be = request.delimiter is None and _head(source, 1 << 12).lstrip().startswith(("{", "["))
+    may_be = request.delimiter is None and without_comments(_head(source, 1 << 12)).startswith(("{", "["))
     return may_be and is_json(_head(source, _PEEK_BYTES))
 
 
@@ -53,7 +53,7 @@ def read_json(source: Source, request: Request, remarks: Remarks) -> Iterator[Ch
             names, head = [head[0][1].get(key, "") for key in keys], head[1:]
     if not (head and keys):
         raise BadData("there are no rows in the JSON")
-    cells = [[record.get(key, "NA") for key in keys] for _, record in head]
+    cells = [[record.get(key, "null") for key in keys] for _, record in head]
     columns = describe_columns(names, cells, "\t", request.decimal, remarks)
     layout = Layout("\t", len(keys), columns, Header(names, head[0][0]), cells, noun=noun)
     fit_to_request(layout, request)
@@ -78,7 +78,11 @@ def _within(numbered: Iterator[tuple[int, Any]], request: Request) -> Iterator[t
 
 def _transposed(whole: Any) -> Iterator[Any] | None:
     """The rows of a lone object that holds a list of records, or has an entry for each column."""
-    series = {key: value for key, value in whole.items() if isinstance(value, list | dict) and value}
+    if not isinstance(whole, dict):
+        return None
+    series: dict[str, Any] = {
+        key: value for key, value in whole.items() if isinstance(value, list | dict) and value
+    }
     lists = {key: value for key, value in series.items() if isinstance(value, list)}
     if set(lists) - {"index"} == {"columns", "data"}:
         return chain([lists["columns"]], lists["data"])
@@ -112,7 +116,7 @@ def _records(numbered: Iterator[tuple[int, Any]], noun: str) -> Iterator[Record]
 
 def _flatten(value: Any, key: str, cells: dict[str, str]) -> None:
     if isinstance(value, str):
-        cells[key] = value if value.strip() else "NA"
+        cells[key] = value if value.strip() else "null"
     elif isinstance(value, dict):
         for name, part in value.items():
             _flatten(part, f"{key}.{name}", cells)
@@ -148,4 +152,4 @@ def _lines(
                 "key",
                 f"{shown(key)} first appears in {noun} {number}, and is left out; --lines {number}: begins there",
             )
-        yield number, joined([record.get(key, "NA") for key in keys])
+        yield number, joined([record.get(key, "null") for key in keys])

@@ -11,6 +11,8 @@ from ....core import BadData, TooLarge
 MAX_VALUE_CHARACTERS = 64 << 20
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 _BLANKS = re.compile(r"\s*")
+# Whole lines of comments, and the fences of Markdown, may stand between values.
+_COMMENTS = re.compile(r"\s*+(?:(?:#|//|```)[^\n]*+(?:\n|\Z)\s*+)*+")
 _OPENING = re.compile(
     r'\s*(?:\{\s*"[^"]*"\s*:|\[\s*(?:[\[{]|(?:-?\d[\d.eE+-]*|null|NaN|true|false|"[^"]*")\s*,))'
 )
@@ -18,9 +20,13 @@ _OPENING = re.compile(
 _MARGIN = 32
 
 
+def without_comments(head: str) -> str:
+    return _COMMENTS.sub("", head, count=1)
+
+
 def is_json(head: str) -> bool:
     """Whether a text begins as JSON, and not with a title such as [run 1] or a line of settings."""
-    head = head.lstrip()
+    head = without_comments(head)
     if not head.startswith(("{", "[")):
         return False
     rest = _after_first(head)
@@ -29,13 +35,13 @@ def is_json(head: str) -> bool:
 
 def is_list(head: str) -> bool:
     """Whether the text is one list, and not a list on each line."""
-    head = head.lstrip()
+    head = without_comments(head)
     return head.startswith("[") and not (_after_first(head) or "").strip()
 
 
 def _after_first(head: str) -> str | None:
     try:
-        return head[_DECODER.raw_decode(head)[1] :]
+        return without_comments(head[_DECODER.raw_decode(head)[1] :])
     except (ValueError, RecursionError):
         return None
 
@@ -70,8 +76,13 @@ class Values:
         """The next character that is not blank, or none at the end."""
         while True:
             self._advance(_BLANKS.match(self._text, self._at).end())  # type: ignore[union-attr]
-            if self._at < len(self._text) or not self._extend():
+            is_comment = self._text.startswith(("#", "/", "`"), self._at)
+            end = self._text.find("\n", self._at) if is_comment else self._at
+            if not 0 <= end < len(self._text) and self._extend():
+                continue
+            if not is_comment:
                 return self._text[self._at : self._at + 1]
+            self._advance(end if end >= 0 else len(self._text))
 
     def _value(self) -> Any:
         while True:

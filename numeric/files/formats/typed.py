@@ -72,7 +72,10 @@ class TypedTable:
         """`start` rows come before the batch."""
         rows: Any = slice(None)
         if where := self.selection.where:
-            rows = np.flatnonzero(np.all([one.rows(batch.labels(one.column)) for one in where], axis=0))
+            tested = [(one, batch.labels(one.column)) for one in where]
+            rows = np.flatnonzero(np.all([one.rows(labels) for one, labels in tested], axis=0))
+            for one, labels in tested:
+                one.saw(kept_labels(labels, slice(None)).names)
 
         def place(row: int) -> str:
             return f"{noun} {start + 1 + (rows[row] if where else row)}"

@@ -66,7 +66,7 @@ class Layout:
     def is_text(self, cells: list[str]) -> bool:
         """Whether a line that is as wide as a row has words in place of its numbers."""
         first = cells[self.value_cells[0]] if self.value_cells else ""
-        if is_value(first) or first.lower() in TRUTHS:
+        if first.isdigit() or is_value(first) or first.lower() in TRUTHS:
             return False
         entries = sum(is_entry(cells[i]) for i in self.value_cells)
         if self.delimiter == BLANKS:
@@ -106,7 +106,7 @@ def describe_columns(
 ) -> list[Column]:
     columns, doubts = [], {}
     for i, (name, cells) in enumerate(zip(names, zip(*rows, strict=True), strict=True)):
-        present = [cell for cell in cells if not is_missing(cell)]
+        present = [cell for cell in cells if cell[-1:].isdigit() or not is_missing(cell)]
         name = name[1:-1] if len(name) > 2 and name[0] == name[-1] == "'" else name
         numeric, logical = _types(present)
         mark, doubts[i] = (decimal, None) if decimal or not numeric else _decimal_mark(present)

@@ -72,6 +72,8 @@ class CarefulReader:
             for line, text in block.lines():
                 if not (cells := self._cells(line, text)):
                     continue
+                for cell, condition in self.where:
+                    condition.saw([label(cells[cell])])
                 if not self._is_wanted(cells):
                     passed += 1
                     continue
@@ -112,8 +114,7 @@ class CarefulReader:
             check_last_row(*rows[-1], self.layout, self.remarks)
 
     def _is_wanted(self, cells: list[str]) -> bool:
-        # Each condition is asked, since it keeps the values that it has seen.
-        return all([condition.accepts(label(cells[cell])) for cell, condition in self.where])  # noqa: C419
+        return all(condition.accepts(label(cells[cell])) for cell, condition in self.where)
 
     def _cells(self, line: int, text: str) -> list[str] | None:
         """The cells of a row, or None for a line that is no row."""

@@ -123,16 +123,16 @@ class FastReader:
             values, groups = values[:, wanted], groups and kept_labels(groups, wanted)
         if groups and None in groups.names and not self.careful.request.skip_missing:
             return None
-        watched = [
-            np.where(np.isinf(values[row]), np.nan, values[row]) if len(numbers) else values[row].copy()
-            for row in self._watched
-        ]
+        watched = [values[row] for row in self._watched]
+        if len(numbers) or self._void.any():
+            watched = [np.where(np.isinf(column), np.nan, column) for column in watched]
         is_text = np.isinf(values[self._first]) if self._first is not None and len(numbers) else None
         values = values[: self._reported]
         values[self._void] = np.nan
         if self._is_doubtful(block, values, is_text):
             return None
-        return self.careful.chunk(block, values, groups, watched, rows - values.shape[1])
+        chunk = self.careful.chunk(block, values, groups, watched, rows - values.shape[1])
+        return chunk._replace(tested=[labels[cell].names for cell, _ in self.careful.where])
 
     def _scan(self, block: Block) -> tuple[np.ndarray, int, np.ndarray]:
         # A row has a delimiter or a line end for each cell, however many blank lines there are.

@@ -117,6 +117,12 @@ def _any_cell(text: np.ndarray, at: int, delimiter: int) -> tuple[bool, int]:
     """Whether the cell is blank, and its end. That is −1 after a stray quote or a control character."""
     is_quoted, is_blank = byte(text, at) == _QUOTE, True
     at += is_quoted
+    if not is_quoted:
+        # Most of a cell that is passed over needs only this test.
+        start = at
+        while byte(text, at) > SPACE and byte(text, at) != delimiter:
+            at += 1
+        is_blank = at == start
     while True:
         character = byte(text, at)
         if not is_quoted:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 from ....core import BadData
 from ..common.cells import is_comment, split
@@ -33,8 +33,8 @@ def read_text(source: Source, request: Request, remarks: Remarks) -> Iterator[Ch
 
 
 def text_tables(blocks: Iterator[Block], request: Request, remarks: Remarks) -> Iterator["TextTable"]:
-    cursor, layout = Cursor(blocks), None
-    start = _first_table(cursor, request)
+    cursor, start = _first_table(blocks, request)
+    layout = None
     while start:
         # A line number names the header of the first table only.
         header = request.header if layout is None or not request.header else None
@@ -45,13 +45,18 @@ def text_tables(blocks: Iterator[Block], request: Request, remarks: Remarks) -> 
         start = table.next
 
 
-def _first_table(cursor: Cursor, request: Request) -> NextTable:
-    head = b""
-    for block in cursor.blocks(1) if request.first_line == 1 and request.header is None else ():
+def _first_table(blocks: Iterator[Block], request: Request) -> tuple[Cursor, NextTable]:
+    taken, head = [], b""
+    for block in blocks if request.first_line == 1 and request.header is None else ():
+        taken.append(block)
         if len(head := head + block.data[:_LOG_HEAD_BYTES]) >= _LOG_HEAD_BYTES:
             break
-    header = lammps.is_log(head) and lammps.next_header(cursor.lines(1))
-    return NextTable(header, is_header=True) if header else NextTable(1)
+    blocks = chain(taken, blocks)
+    if not lammps.is_log(head):
+        return Cursor(blocks), NextTable(1)
+    cursor = Cursor(lammps.with_a_line_a_step(blocks))
+    header = lammps.next_header(cursor.lines(1))
+    return cursor, NextTable(header, is_header=True) if header else NextTable(1)
 
 
 class TextTable:
@@ -102,7 +107,8 @@ class TextTable:
         self._rows += remarks.declared_warmup
         comments.tell(remarks, self._last if stop else None)
         careful.check_end([row for row in last_rows if row[0] >= start])
-        careful.selection.check_where(kept, remarks)
+        if self.request.table or not self.next:
+            careful.selection.check_where(kept, remarks)
 
     def skip(self) -> None:
         """Count the rows. Damage to a table that is not read does no harm."""
@@ -142,9 +148,12 @@ class TextTable:
 
     def _settle(self, bad: BadRow) -> None:
         """The table ends at a line that is no row, or else that line is an error."""
-        first = next(self._content(bad.line), (bad.line, ""))
+        first = next(self._content(bad.line), None)
+        if first is None or first[0] != bad.line:
+            # The line holds only quotes or separators.
+            raise bad
         cells = split(first[1], self.layout.delimiter)
-        is_stop = first[0] == bad.line and self.layout.is_no_row(cells)
+        is_stop = self.layout.is_no_row(cells)
         # A spreadsheet pads a closing remark with blank cells, so that it looks like a row of gaps.
         is_remark = bad.line > self._last + 1 and " " in cells[0] and len(cells) > 1 and not any(cells[1:])
         if not (is_stop or is_remark or bad.may_be_no_row):

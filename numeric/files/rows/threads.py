@@ -29,7 +29,10 @@ def read_rows(blocks: Iterator[Block], careful: CarefulReader) -> Iterator[Place
     done = 0
     for block in blocks:
         if (done := done + len(block.data)) > FAST_FROM_BYTES:
-            yield from _in_threads(chain([block], blocks), careful)
+            for line, chunk in _in_threads(chain([block], blocks), careful):
+                for (_, condition), names in zip(careful.where, chunk.tested, strict=False):
+                    condition.saw(names)
+                yield line, chunk
         else:
             yield from ((block.line, chunk) for chunk in careful.read(block))
 

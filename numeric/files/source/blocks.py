@@ -60,9 +60,9 @@ def blocks(source: Source, request: Request, remarks: Remarks) -> Iterator[Block
     return _with_cells_joined(map(_text_only, chosen), remarks)
 
 
-def as_blocks(lines: Iterator[tuple[int, str]]) -> Iterator[Block]:
+def as_blocks(lines: Iterator[tuple[int, str]], first: int = 1) -> Iterator[Block]:
     """Blocks of lines that were made from another format. Their numbers rise, and may leave gaps."""
-    first, end, size, texts = 1, 1, 0, []
+    end, size, texts = first, 0, []
     for line, text in lines:
         texts.append("\n" * (line - end) + text + "\n")
         end, size = max(line, end) + 1, size + len(texts[-1])

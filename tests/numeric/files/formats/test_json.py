@@ -11,6 +11,8 @@ LINES = "".join(json.dumps(record) + "\n" for record in RECORDS)
 FORMS = {
     "lines": LINES,
     "blank lines": "\n" + LINES.replace("\n", "\r\n\r\n"),
+    "comments": "# seed 1\n" + LINES.replace("}\n", "}\n// saved\n", 1) + "# end",
+    "fenced": f"```json\n{json.dumps(RECORDS)}\n```\n",
     "UTF-16": LINES.encode("utf-16"),
     "marked": LINES.encode("utf-8-sig"),
     "gzip": gzip.compress(LINES.encode()),

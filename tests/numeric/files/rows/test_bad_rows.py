@@ -229,3 +229,8 @@ def test_limits(load_once):
         load_once(b"x\n" + b"1" * (blocks.MAX_LINE_BYTES + 1) + b"\n")
     with pytest.raises(TooLarge, match="more than the limit"):
         load_once(b"1," * delimiters.MAX_COLUMNS + b"1\n")
+
+
+def test_a_last_line_of_foreign_separators(load):
+    for gap in " \t":
+        refused(load, table(ROWS, gap) + ",,", "line 8")

@@ -3,11 +3,16 @@
 import decimal
 import math
 import random
+import tracemalloc
+from collections import deque
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
+from tavc.numeric import files
+from tavc.numeric.files.layout import detection
+from tavc.numeric.files.rows import threads
 from tavc.numeric.files.rows.careful import CarefulReader
 from tavc.numeric.files.source import blocks
 
@@ -57,6 +62,10 @@ ODD_LINES = [
     "1{0}2{0}3{0}",
     "1{0}2{0}3 # ok",
     "a{0}2{0}c",
+    "The end{0}{0}",
+    "took{0}2{0}seconds",
+    "WARNING: it is hot",
+    "\nAgain\na{0}b{0}c",
     "---{0}{0}---",
     '""{0}""{0}""',
     "\u00a0{0}{0}",
@@ -65,7 +74,7 @@ ODD_LINES = [
 
 def random_file(generator):
     delimiter = generator.choice([",", ";", "\t", " ", "   ", ", "])
-    names = generator.choice(["abc", "abc", "a2c"])
+    names = generator.choice(["abc", "abc", "a2c", "atc"])
     lines = [delimiter.join(names)]
     for _ in range(30):
         cells = [str(generator.randrange(3)), repr(generator.gauss()), f"{generator.gauss():.2e}"]
@@ -75,6 +84,7 @@ def random_file(generator):
         if generator.random() < 0.03:
             lines.append(generator.choice(ODD_LINES).format(delimiter))
     options = {"skip_missing": generator.random() < 0.7, "by": generator.choice([None, "a"])}
+    options["where"] = generator.choice([(), (), (("a", "1"),)])
     text = generator.choice(["\n", "\r\n"]).join(lines)
     text = text.replace(".", ",") if delimiter == ";" and generator.random() < 0.5 else text
     return text, generator.choice([(), (names[1],), ("c", "a")]), options
@@ -83,14 +93,14 @@ def random_file(generator):
 def test_readers_agree_on_untidy_files(load_once, use_fast_reader):
     def outcome(content, columns, options):
         try:
-            return load_once(content, *columns, **options), load_once.said
+            return load_once(content, *columns, **options), load_once.said, load_once.remarks.spoiled
         except ValueError as error:
             return str(error)
 
-    files = [random_file(random.Random(seed)) for seed in range(240)]
-    careful = [outcome(*file) for file in files]
+    cases = [random_file(random.Random(seed)) for seed in range(240)]
+    careful = [outcome(*file) for file in cases]
     use_fast_reader(300)
-    assert [outcome(*file) for file in files] == careful
+    assert [outcome(*file) for file in cases] == careful
     assert 50 < sum(isinstance(found, str) for found in careful) < 190
 
 
@@ -168,3 +178,23 @@ def test_line_numbers_hold_deep_in_a_large_file(load_once):
     )
     with pytest.raises(ValueError, match="line 560002, column 'y': 'oops'"):
         load_once(content, "y")
+
+
+@pytest.mark.parametrize("table", [None, "2"])
+def test_memory_does_not_grow_with_the_rows(tmp_path, monkeypatch, table):
+    monkeypatch.setattr(blocks, "BLOCK_BYTES", 1 << 16)
+    monkeypatch.setattr(threads, "_BYTES_AHEAD", 1 << 17)
+    monkeypatch.setattr(detection, "HEAD_BYTES", 1 << 10)
+    megabyte = "0.12345678901,0.12345678\n" * 40_000
+
+    def peak(size):
+        (path := tmp_path / "run.csv").write_text("x,y\n" + megabyte * size + "\nu,v\n1,2\n" * bool(table))
+        tracemalloc.start()
+        try:
+            deque(files.read_chunks(str(path), files.Request(table=table), files.Remarks()), maxlen=0)
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    peak(1)
+    assert peak(12) - peak(2) < 2 * len(megabyte)

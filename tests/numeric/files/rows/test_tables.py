@@ -73,8 +73,16 @@ def test_the_runs_of_a_lammps_log(load):
     assert "there are 3 tables" in load.refusal(log, "c_1")
 
 
-def test_other_styles_of_lammps(load_once):
-    assert "thermo_style custom" in load_once.refusal(BANNER + MEMORY + "---- Step 0 ----\nTemp = 1\n")
+def test_the_multi_and_yaml_styles_of_lammps(load):
+    step = "------------ Step {0} ----- CPU = 0.1 (sec) -------------\n"
+    step += "TotEng = -1 KinEng = 2 Temp = {0}.5 \nPress = 3\n"
+    multi = MEMORY + "".join(map(step.format, range(4)))
+    yaml = "---\nkeywords: ['Step', 'Temp', ]\ndata:\n  - [0, 7.5, ]\n  - [1, 8.5, ]\n...\n"
+    log = BANNER + multi + TIMING + MEMORY + yaml + TIMING + multi + TIMING
+    assert "4 rows (Step, CPU, TotEng, KinEng, Temp, Press)" in load.refusal(log)
+    for table, expected in enumerate([values(4, 0), values(2, 7), values(4, 0)], 1):
+        assert load(log, "Temp", table=str(table)) == {"Temp": expected}
+    assert "cut off" in load.refusal(BANNER + multi.removesuffix("Press = 3\n"))
 
 
 @pytest.mark.parametrize("gap", [" ", ","])
