@@ -14,6 +14,7 @@ from sympy.core.evalf import PrecisionExhausted
 
 from ..core import NotExact
 from .ring import fmpq
+from .rounded import with_error
 from .terms import Expr
 
 # Python refuses to print integers of more than 4,300 digits, so longer rationals are of little use.
@@ -67,10 +68,16 @@ def _evaluated(value: Expr) -> Any:
     return flint.arb(middle) * (1 + flint.arb(0, 1) * flint.arb(10) ** -digits)
 
 
-def rounded(value: Any, digits: int) -> Expr:
-    """A Float that shows so many digits. It never has a double's precision: that marks a number as typed."""
+def rounded(value: Any, digits: int, error: float | None = None) -> Expr:
+    """A Float that shows so many digits. It never has a double's precision: that marks a number as typed.
+
+    `error` is how far the value may be from the truth, if that is known to be less than its last digit.
+    """
     length = mpmath.libmp.dps_to_prec(digits)
-    return sympy.Float(value, precision=length + (length == sys.float_info.mant_dig))
+    number = sympy.Float(value, precision=length + (length == sys.float_info.mant_dig))
+    if error is None:
+        return with_error(number, sympy.Float(10) ** (1 - digits))
+    return with_error(number, sympy.Float(10) ** -digits, error)
 
 
 def certified(compute: Callable[[], Any], digits: int) -> Expr:
@@ -83,7 +90,7 @@ def certified(compute: Callable[[], Any], digits: int) -> Expr:
                 return sympy.S.Zero
             if value.is_finite() and value.rel_accuracy_bits() >= needed:
                 mantissa, exponent = map(int, value.mid().man_exp())
-                return rounded(mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(mantissa, exponent)), digits)
+                return rounded(mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(mantissa, exponent)), digits, 0)
         extra *= 3
     raise NotExact(f"the result cannot be told from 0, or from undefined, with {_MAX_EXTRA_BITS} bits")
 

@@ -201,7 +201,7 @@ def _point(x: Any) -> float:
 def _shown(value: float, moved: float) -> Expr:
     """The value with the digits that are right, if rounding could have made it `moved`. With none it is 0."""
     if value == 0 or math.isinf(value):
-        return rounded(value, DIGITS)
+        return rounded(value, DIGITS, (abs(moved) + _LEAST_ERROR) if value == 0 else 0)
     error = abs(moved - value) + _INTEGRAL_ERROR * abs(value) + _LEAST_ERROR
     digits = min(DIGITS, math.floor(math.log10(abs(value))) + 1 - math.ceil(math.log10(2 * error)))
-    return rounded(value, digits) if digits > 0 else rounded(0, DIGITS)
+    return rounded(value, digits, error) if digits > 0 else rounded(0, DIGITS, abs(value) + error)

@@ -64,15 +64,18 @@ def _mean_terms(family: Any, coefficients: Any) -> tuple[Expr, Expr]:
 @cache
 def _best_cvm(degree: int, overlapping: bool) -> Polynomial:
     """The variance is quadratic in the coefficients and the conditions are linear: use Lagrange's method."""
-    unknowns, (first, second) = sympy.symbols(f"c:{degree + 1}"), sympy.symbols("l:2")
-    level, slope = _mean_terms(CvM, unknowns)
-    estimator = CvM(m, Polynomial(unknowns))
+    # The mirror image of a best weight is as good, so their mean is too: a polynomial in t·(1 − t) will do.
+    t, (first, second) = sympy.Dummy(), sympy.symbols("l:2")
+    unknowns = sympy.symbols(f"c:{degree // 2 + 1}")
+    weight = sympy.Poly(sum(c * (t * (1 - t)) ** power for power, c in enumerate(unknowns)), t)
+    coefficients: list[Expr] = weight.all_coeffs()[::-1]
+    level, slope = _mean_terms(CvM, coefficients)
+    estimator = CvM(m, Polynomial(coefficients))
     spread = variance_constant(estimator) if overlapping else limit(variance(estimator, m))
     lagrangian, variables = spread + first * (level - 1) + second * slope, [*unknowns, first, second]
-    # The mirror image of a best weight is as good, so their mean is too. That settles ties.
-    symmetric = [c - mirrored for c, mirrored in zip(unknowns, _mirrored(unknowns), strict=True)]
-    solutions: Any = sympy.linsolve([lagrangian.diff(x).expand() for x in variables] + symmetric, variables)
-    return Polynomial(solutions.args[0][: degree + 1])
+    solutions: Any = sympy.linsolve([lagrangian.diff(x).expand() for x in variables], variables)
+    best = dict(zip(variables, solutions.args[0], strict=True))
+    return Polynomial([c.xreplace(best) for c in coefficients])
 
 
 @cache
