@@ -121,15 +121,19 @@ class Evaluation:
         """R summed from this lag upwards, once for each ratio. R is 0 at negative lags."""
         if not lag < self._count:
             return self._beyond * self._spread ** len(ratios)
-        if type(lag) is not int:  # a small remainder: the value holds for this one alone
-            for gap in (lag - lag.sample, lag.sample - lag):
-                self.algebra.sizes.assume(gap)
-            lag = lag.sample
+        lag = self._pinned(lag)
         # The bases are copies of one sequence, so they share their tables.
         ratios = tuple(
             tuple((self.lags[0] if b in self.lags else b, e) for b, e in ratio) for ratio in ratios
         )
         return self._table(ratios, self._count - lag)[self._count - 1 - lag]
+
+    def _pinned(self, size: Size) -> int:
+        """A small remainder or batch size as its sample: the value holds for this one alone."""
+        sample = sample_of(size)
+        for gap in (size - sample, sample - size):
+            self.algebra.sizes.assume(gap)
+        return sample
 
     def _table(self, ratios: tuple[Product, ...], length: int) -> list[Any]:
         """At least so many tail sums, from the last lag downwards."""
@@ -146,7 +150,8 @@ class Evaluation:
                 dict(ratios[0])[self.lags[0]],
                 self.turn(ratios[0]),
             )
-            beyond, step = self._beyond * self._spread ** len(ratios), step if step < length else length
+            beyond = self._beyond * self._spread ** len(ratios)
+            step = self._pinned(step) if step < length else length
             # Turning each value back, in place of turning the running sum on, keeps the balls from swelling.
             phases = self._phases(turn, -(-length // step))
             if turn:

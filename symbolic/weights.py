@@ -16,6 +16,7 @@ from .asymptotics import variance_constant
 from .expansions import limit
 from .letters import m
 from .moments import mean, variance
+from .ring import Ring, horner, in_ring
 from .terms import Expr
 
 MAX_DEGREE = 10
@@ -105,13 +106,33 @@ def _best_area(degree: int) -> Polynomial:
     return Polynomial(chosen, scale_squared=1 / column.dot(level * column))
 
 
+def _area_variance_constant(coefficients: list[Expr]) -> Expr:
+    """`variance_constant` of Area, with the limit first: at degree 10 the closed form is past the budget.
+
+    A batch's estimate is the square of ∫h·dW, so two batches u apart have covariance 2·(∫h(s)·h(s + u) ds)².
+    """
+
+    def derived(ring: Ring) -> Expr:
+        s, u = ring.generator("s"), ring.generator("u")
+
+        def integral(poly: Any, name: str, end: Any) -> Any:
+            return ring.substitute(poly.integral(ring.atoms.index(name)), name, end)
+
+        weight = horner([ring.polynomial(c) for c in coefficients], s)
+        h = integral(weight, "s", s) - integral((1 - s) * weight, "s", ring.one)
+        overlap = integral(h * ring.substitute(h, "s", s + u), "s", 1 - u)
+        return ring.expression(4 * integral(overlap**2, "u", ring.one))
+
+    return in_ring(derived)
+
+
 def _least_overlapping_variance(basis: list[Expr], norms: list[float]) -> list[Expr]:
     """Minimise a quartic on the unit sphere, from many starts. The shares are rounded to rationals."""
     from scipy.optimize import minimize
 
     unknowns = sympy.symbols(f"x:{len(basis)}")
     weight: Expr = sum((vector * x for vector, x in zip(basis, unknowns, strict=True)), basis[0] * 0)
-    quartic = sympy.Poly(variance_constant(Area(m, Polynomial(list(weight)))), unknowns)
+    quartic = sympy.Poly(_area_variance_constant(list(weight)), unknowns)
     powers = np.array(quartic.monoms())
     factors = np.array(quartic.coeffs(), dtype=float) / np.prod(np.array(norms) ** powers, axis=1)
 

@@ -1,4 +1,4 @@
-"""The letters b and n in a family."""
+"""First-order constants, and the letters b and n in a family."""
 
 import pytest
 import sympy
@@ -7,6 +7,13 @@ from sympy import Rational
 from tavc import symbolic
 from tavc.core import AR1, NBM, OBM, Area, BadParameter, Combination, NotExact, Polynomial
 from tavc.symbolic import b, m, n
+from tavc.symbolic.weights import _area_variance_constant
+
+
+def test_the_limit_taken_first_is_that_of_the_closed_form():
+    coefficients = list(sympy.symbols("c:3"))
+    known = symbolic.variance_constant(Area(m, Polynomial(coefficients)))
+    assert (_area_variance_constant(coefficients) - known).expand() == 0
 
 
 @pytest.mark.parametrize("factor", [b / (b - 1), (n - m) / n, b * m / n, 1 + 5 / b])
