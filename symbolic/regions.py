@@ -46,7 +46,7 @@ def least_value(symbol: Expr) -> int:
 def domain(given: list[Expr], symbols: list[Expr]) -> Expr:
     """The condition under which the estimators exist, as simply as it can be put."""
     steps = {gap: sympy.lcm_list([c.q for c in gap.as_coefficients_dict().values()]) for gap in given}
-    whole = [
+    whole: list[Expr] = [
         sympy.Eq(sympy.Mod(sympy.expand(gap * step), step), 0) for gap, step in steps.items() if step != 1
     ]
     least = [symbol - least_value(symbol) for symbol in symbols]

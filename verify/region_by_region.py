@@ -113,7 +113,7 @@ class Comparison:
             exact = self._exactly(sizes)
         except _REFUSALS as error:
             return Outcome("undecided", f"The formulas differ at {there}, which is not confirmed: {error}.")
-        again = self._compare(exact, sympy.And(*(sympy.Eq(s, value) for s, value in point.items())))
+        again = self._compare(exact, _just_at(point))
         if again.verdict == "refuted":
             return again
         return Outcome(
@@ -135,7 +135,7 @@ class Comparison:
                     break
                 if not (point := _small_point(self._rest(), sizes)):
                     break
-                self._judge(self._exactly(point), sympy.And(*(sympy.Eq(*pair) for pair in point.items())))
+                self._judge(self._exactly(point), _just_at(point))
         if not self._is_whole:
             del self._held[regions:]
 
@@ -242,6 +242,11 @@ def _simplest(known: Any, more: Any) -> Any:
         added = added if _is_possible(known, *others, ~part) else others
     kept = sympy.And.make_args(known)
     return sympy.And(*added, *(part for part in kept if not added or _is_possible(*added, ~part)))
+
+
+def _just_at(point: dict[Any, Any]) -> Any:
+    equations: list[Any] = [sympy.Eq(symbol, value) for symbol, value in point.items()]
+    return sympy.And(*equations)
 
 
 def _small_point(condition: Any, sizes: set[Any]) -> dict[Any, Any] | None:
