@@ -28,19 +28,35 @@ def eventually(condition: Expr, *symbols: Expr) -> Expr:
     for symbol in symbols or (m,):
         if not isinstance(condition, Boolean) or not isinstance(symbol, sympy.Symbol):
             raise BadParameter("eventually takes a condition from validity and a symbol, such as symbolic.m")
-        outcomes = {}
-        relations: set[Expr] = condition.atoms(sympy.Ge, sympy.Gt, sympy.Le, sympy.Lt)
-        for relation in relations:
-            gap, _ = _unrounded(relation.gts - relation.lts, symbol)
-            gap = gap.xreplace(dict.fromkeys(_shrinking(gap, symbol), sympy.S.Zero))
-            poly = gap.as_poly(symbol)
-            lead = gap if poly is None else poly.LC()
-            if gap.is_number:
-                outcomes[relation] = gap > 0 if relation.rel_op in "<>" else gap >= 0
-            elif poly is not None and poly.degree() > 0 and (lead.is_positive or lead.is_negative):
-                outcomes[relation] = lead > 0
-        condition = sympy.S(condition.xreplace(outcomes))
+        relations: set[Expr] = condition.atoms(sympy.Ge, sympy.Gt, sympy.Le, sympy.Lt, sympy.Eq)
+        condition = sympy.S(condition.xreplace({r: _for_large(r, symbol) for r in relations}))
     return condition
+
+
+def _for_large(relation: Expr, symbol: Expr) -> Expr:
+    """A relation for large values of the symbol. One that keeps alternating stays as it is."""
+    is_equation = relation.rel_op == "=="
+    gap, remainders = _unrounded(
+        relation.lhs - relation.rhs if is_equation else relation.gts - relation.lts, symbol
+    )
+    gap = gap.xreplace(dict.fromkeys(_shrinking(gap, symbol), sympy.S.Zero))
+    last = sympy.Eq if is_equation else sympy.Gt if relation.rel_op in ("<", ">") else sympy.Ge
+    if gap.is_number:
+        return last(gap, 0)
+    poly = gap.as_poly(symbol)
+    if poly is None or poly.degree() < 1:
+        return relation
+    # The first coefficient that is not 0 decides.
+    *leading, constant = poly.all_coeffs()
+    holds = last(constant, 0)
+    for lead in leading[::-1]:
+        if is_equation:
+            holds = sympy.Eq(lead, 0) & holds
+        elif holds is sympy.true:
+            holds = lead >= 0
+        else:
+            holds = (lead > 0) | (sympy.Eq(lead, 0) & holds)
+    return relation if holds.has(*remainders) else holds
 
 
 def by_branch(expression: Expr, symbol: Expr, order: int | None) -> Expr:

@@ -15,6 +15,20 @@ def test_formulas_come_with_their_range(tavc):
     ]
 
 
+def test_a_limit_that_leaves_the_range_is_derived_anew(tavc):
+    found = json.loads(tavc("moments", "OBM(m)", "--n", "m + p", "--limit", "p", "--json").out)
+    assert (found["variance"], found["valid_for"]["variance"]) == ("0", "True")
+
+
+def test_every_formula_has_its_range_or_its_cases(tavc):
+    options = ["--n", "n", "--process", "Stationary([3, 2, 1])", "--constants", "--json"]
+    ranges = json.loads(tavc("moments", "NBM(1)", *options).out)["valid_for"]
+    assert ranges["variance_of_mean"] == "n >= 2"
+    limits = json.loads(tavc("moments", "Area(m)", "--limit", "m", "--json").out)
+    assert limits["valid_for"]["variance"] == "b >= 2"
+    assert "(2 - 4/m**2 + 2/m**4, Eq(b, 1) & (m >= 2))" in tavc("moments", "Area(m)", "--piecewise").out
+
+
 def test_latex(tavc):
     assert r"1 - \frac{1}{m^{2}}" in tavc("moments", "Area(m)", "--latex").out
 

@@ -169,6 +169,13 @@ def test_a_limit_and_a_series_keep_the_range(area):
     assert symbolic.limit(area, b) is sympy.S.Zero
 
 
+def test_a_range_that_depends_on_a_ratio_of_sizes_survives_a_limit():
+    limit = symbolic.limit(symbolic.variance(OBM(k * m), b * m))
+    assert [bool(limit.valid_for.subs({b: count, k: 2})) for count in (3, 5)] == [False, True]
+    assert limit.subs({b: 3, k: 2}) == symbolic.limit(symbolic.variance(OBM(2 * m), 3 * m))
+    assert symbolic.eventually(Eq(n, m + 1) | (b * n > k * n), n) == (b - k > 0)
+
+
 OPERATIONS = [
     *(str, repr, hash, sympy.srepr, sympy.latex, sympy.pretty, sympy.pycode, sympy.count_ops),
     *(sympy.simplify, sympy.factor, sympy.expand, sympy.cancel, sympy.together, sympy.fraction, sympy.N),

@@ -108,3 +108,10 @@ def test_the_entries_of_a_form_outside_the_range():
     assert not value.valid_for.subs(sizes)
     for found in (value.subs(sizes), cases.subs(sizes)):
         assert sympy.Matrix(5, 5, lambda r, c, found=found: found.subs({i: r + 1, j: c + 1})) == form
+
+
+def test_batches_within_the_reach_of_many_autocovariances():
+    process = core.Stationary([30, *[1] * 14])
+    cases = symbolic.mean(core.NBM(m), b * m, process, piecewise=True)
+    for size, count in ((13, 2), (7, 3), (1, 4)):
+        assert cases.subs({m: size, b: count}) == symbolic.mean(core.NBM(size), size * count, process)
