@@ -133,7 +133,21 @@ class Cover:
         for part, derived in derivations(self._problem, _sampled(left, self._feasibility)):
             self._work += derived.work
             inside = derived._replace(given=derived.given + left.within(part))
-            yield Branch(part, derived, widest(self._problem, part, inside))
+            gaps = widest(self._problem, part, inside)
+            if self._feasibility.is_empty([*gaps, *part.by_definition]):  # its least values are past a bound
+                gaps = self._exact(part, inside.assumed + inside.given)
+            yield Branch(part, derived, gaps)
+
+    def _exact(self, case: Case, recorded: list[Expr]) -> list[Expr]:
+        """The recorded inequalities, less those that follow from the others."""
+        least = [symbol - int(symbol not in case.meaning) for symbol in case.samples]
+        kept: list[Expr] = []
+        for gap in sorted(
+            set(map(primitive, recorded)), key=lambda gap: (gap.xreplace(case.samples), str(gap))
+        ):
+            if not self._feasibility.implies([*least, *kept], gap):
+                kept.append(gap)
+        return least + kept
 
 
 def _piece(branch: Branch) -> Piece:
