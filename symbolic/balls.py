@@ -10,6 +10,7 @@ from typing import Any
 import flint
 import mpmath
 import sympy
+from mpmath.libmp import dps_to_prec, from_man_exp
 from sympy.core.evalf import PrecisionExhausted
 
 from ..core import NotExact
@@ -54,7 +55,9 @@ def ball(value: Expr) -> Any:
         found = _FUNCTIONS[value.func](ball(value.args[0]))
     else:
         return _evaluated(value)
-    return found if found.is_finite() else _evaluated(value)  # a real number may have complex parts
+    return (
+        found if flint.arb(found).is_finite() else _evaluated(value)
+    )  # a real number may have complex parts
 
 
 def _evaluated(value: Expr) -> Any:
@@ -73,7 +76,7 @@ def rounded(value: Any, digits: int, error: float | None = None) -> Expr:
 
     `error` is how far the value may be from the truth, if that is known to be less than its last digit.
     """
-    length = mpmath.libmp.dps_to_prec(digits)
+    length = dps_to_prec(digits)
     number = sympy.Float(value, precision=length + (length == sys.float_info.mant_dig))
     if error is None:
         return with_error(number, sympy.Float(10) ** (1 - digits))
@@ -90,7 +93,7 @@ def certified(compute: Callable[[], Any], digits: int) -> Expr:
                 return sympy.S.Zero
             if value.is_finite() and value.rel_accuracy_bits() >= needed:
                 mantissa, exponent = map(int, value.mid().man_exp())
-                return rounded(mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(mantissa, exponent)), digits, 0)
+                return rounded(mpmath.mp.make_mpf(from_man_exp(mantissa, exponent)), digits, 0)
         extra *= 3
     raise NotExact(f"the result cannot be told from 0, or from undefined, with {_MAX_EXTRA_BITS} bits")
 
