@@ -7,6 +7,7 @@ from .formula import Formula, QuadraticForm
 from .notation import parse, parse_number
 from .processes import AR1, EAR1, IID, MA1, MM1, Process, Stationary
 from .regenerative import Regenerative
+from .rules import Andrews, Autoregressive, FirstZero, Geyer, Lugsail, NeweyWest, Rule, Sokal, Stan, Wolff
 from .spectral import PartialSum, Periodogram, Spectral
 from .time_series import Area, CvM
 from .weights import F0, F2, G0, G2, G4, Cosine, Polynomial, Weight
@@ -44,8 +45,10 @@ __all__ = [
     "QUADRATIC_SPECTRAL",
     "TRUNCATED",
     "TUKEY_HANNING",
+    "Andrews",
     "Area",
     "Auto",
+    "Autoregressive",
     "BadData",
     "BadNotation",
     "BadParameter",
@@ -55,7 +58,11 @@ __all__ = [
     "Cosine",
     "CvM",
     "Estimator",
+    "FirstZero",
     "Formula",
+    "Geyer",
+    "Lugsail",
+    "NeweyWest",
     "NotEnoughData",
     "NotExact",
     "PartialBatch",
@@ -65,12 +72,16 @@ __all__ = [
     "Process",
     "QuadraticForm",
     "Regenerative",
+    "Rule",
     "SampleVariance",
+    "Sokal",
     "Spectral",
+    "Stan",
     "Stationary",
     "TooLarge",
     "Weight",
     "Window",
+    "Wolff",
     "examples",
     "parse",
     "parse_number",

@@ -39,6 +39,7 @@ def parse(text: str) -> Any:
 
     Arguments may use numbers, + - * / **, `Fraction(p, q)`, `sqrt`, `pi`, and letters, which become symbols.
     A Formula, a window or a weight may also use SymPy's `Piecewise`, `floor`, `cos` and the like.
+    A rule's options may be quoted words.
 
     >>> parse("Area(10**2, F2)")
     Area(100, F2)
@@ -83,6 +84,7 @@ class _Scope(NamedTuple):
     depth: int = 0
     in_formula: bool = False
     indices: frozenset[str] = frozenset()
+    takes_words: bool = False
 
 
 def _value(node: ast.expr, scope: _Scope) -> Any:
@@ -95,6 +97,8 @@ def _value(node: ast.expr, scope: _Scope) -> Any:
     written = scope.source[node.col_offset : node.end_col_offset].decode()
     match node:
         case ast.Constant(value=bool() | None):
+            return node.value
+        case ast.Constant(value=str()) if scope.takes_words:
             return node.value
         case ast.Constant(value=int()):
             return real("a number", node.value)
@@ -128,6 +132,7 @@ def _value(node: ast.expr, scope: _Scope) -> Any:
         case ast.Call(func=ast.Name(id=name), args=args, keywords=keywords) if all(k.arg for k in keywords):
             if getattr(_callables().get(name), "_takes_letters", False):
                 scope = scope._replace(in_formula=True)
+            scope = scope._replace(takes_words=getattr(_callables().get(name), "_takes_words", False))
             named = {str(keyword.arg): inner(keyword.value) for keyword in keywords}
             if len(named) == len(keywords):
                 return _call(name, list(map(inner, args)), named)

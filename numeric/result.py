@@ -19,7 +19,7 @@ class Result:
 
     `mean`, `sigma2` and `variance` (the sample variance) have the stream's number type. `batch_size` is None for
     Regenerative, and the largest of its terms' for a Combination. `scales` holds Auto's (batch size, estimate)
-    pairs.
+    pairs. `window` is what a rule chose, such as Sokal's M, and its `batch_size` is that rounded up, or 1.
 
     >>> from tavc import numeric
     >>> from tavc.core import NBM
@@ -39,10 +39,14 @@ class Result:
     warnings: tuple[str, ...] = ()
     known_dof: float | None = field(default=None, repr=False)
     scales: tuple[tuple[int, Number], ...] = field(default=(), repr=False)
+    window: float | None = field(default=None, repr=False)
 
     @cached_property
     def dof(self) -> float:
-        """Degrees of freedom: 2·mean²/variance of this estimator on n i.i.d. normal observations."""
+        """Degrees of freedom: 2·mean²/variance of this estimator on n i.i.d. normal observations.
+
+        For Auto and the rules they are approximate, and follow from what the data chose.
+        """
         if self.known_dof is not None:
             return self.known_dof
         from .freedom import degrees_of_freedom

@@ -45,6 +45,7 @@ class Reading(NamedTuple):
     warnings: tuple[str, ...] = ()
     dof: float | None = None
     scales: tuple[tuple[int, Number], ...] = ()
+    window: float | None = None
 
 
 class Kernel:

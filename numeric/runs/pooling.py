@@ -3,6 +3,7 @@
 import re
 import reprlib
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from ...core import BadParameter, NotEnoughData
@@ -17,7 +18,7 @@ def pool(results: Iterable[Result] | Mapping[Any, Result]) -> Result:
 
     A mapping gives its values, so `pool(table(draws))` pools an array that has a column for each chain.
     `variance` is the variance within runs, so that disagreement cannot raise the effective sample size.
-    `dof` is Satterthwaite's. `estimator`, `batch_size` and `scales` are those of the longest run.
+    `dof` is Satterthwaite's. `estimator`, `batch_size`, `window` and `scales` are those of the longest run.
 
     >>> from tavc import numeric
     >>> from tavc.core import NBM
@@ -35,8 +36,8 @@ def pool(results: Iterable[Result] | Mapping[Any, Result]) -> Result:
     sigma2 = sum(run.sigma2 / n * run.n for run in runs)
     variance = sum(run.variance / (n - len(runs)) * (run.n - 1) for run in runs)
     warnings = _disagreement(runs, mean) + _inherited(runs)
-    return Result(
-        longest.estimator, n, mean, sigma2, variance, longest.batch_size, warnings, _dof(runs), longest.scales
+    return replace(
+        longest, n=n, mean=mean, sigma2=sigma2, variance=variance, warnings=warnings, known_dof=_dof(runs)
     )
 
 

@@ -5,12 +5,12 @@ import pkgutil
 from functools import cache
 
 from ...core import BadParameter, Estimator
-from .. import auto, kernels
+from .. import auto, kernels, rules
 from ..arithmetic import Arithmetic
 from ..kernels.kernel import Kernel
 
 # A kernel anywhere in these folders is found by itself.
-_FOLDERS = (kernels, auto)
+_FOLDERS = (kernels, auto, rules)
 
 
 def kernel_for(estimator: Estimator, arithmetic: Arithmetic) -> Kernel:

@@ -8,7 +8,7 @@ import mpmath
 import numpy as np
 
 from ... import numeric
-from ...core import Auto, Estimator, Regenerative, TooLarge, examples
+from ...core import Auto, Estimator, Regenerative, Rule, TooLarge, examples
 from .comparison import DIGITS, DOUBLE_TOLERANCE, Mismatch, during
 from .levels import check_compiled_levels, check_levels
 from .long_runs import FEEDS, as_list, check_run
@@ -18,6 +18,7 @@ from .runs import Run, seeded_run
 from .sizes import is_small, other_degrees, resized, size_of, work_per_value
 
 LONG_RUN = 1_009_375  # No multiple of a block or of a round batch size, and quick for an FFT.
+RULE_RUN = 72_900  # A rule reads the whole run for each result. This is more than Lugsail fits to.
 PRODUCTION_SIZE = 1000
 MAX_SIZE = 10**7
 
@@ -44,6 +45,7 @@ def streams(estimators: Iterable[Estimator] | None = None, full: bool = False) -
     mpmath, and to 1e-10 compiled. Polarisation must give back Q itself, with `full` at every prefix. For a size
     above 10, a small estimator with the same options stands in. Then, at its own size, the compiled stream must
     agree to 1e-10 with the definition on about 10⁶ values: as an array, as a list and in mixed calls.
+    A rule must agree to 1e-10 with its definition in doubles, at every prefix and on 72,900 values.
     Degrees of freedom, intervals and Auto's rule must agree to 1e-8. Sizes above 10⁷ raise TooLarge.
 
     >>> from tavc.core import OBM
@@ -97,7 +99,7 @@ class _Audit:
 
     def _in_production(self, estimator: Estimator) -> str:
         windows = min(_WINDOWS * size_of(estimator) + _BLOCKS, _MOST_FOR_WINDOWS)
-        n = max(LONG_RUN, windows, estimator.fewest * 9 // 8)
+        n = max(RULE_RUN if isinstance(estimator, Rule) else LONG_RUN, windows, estimator.fewest * 9 // 8)
         # Reading a long list takes longer than all the rest, so by default each kind does it once.
         listed = self.with_relatives and type(estimator) in self.listed
         feeds = [feed for feed in FEEDS if not (listed and feed is as_list)]

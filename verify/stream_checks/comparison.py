@@ -12,6 +12,7 @@ from scipy import special
 
 from ...core import Estimator, NotEnoughData
 from .references import Reference
+from .rule_references import RuleReference
 
 DIGITS = 50
 DOUBLE_TOLERANCE = 1e-10
@@ -91,6 +92,10 @@ def compare(result: Any, expected: Expected | None, number: type, tolerance: Any
     loose, floor = reference.tolerance or tolerance, reference.unit * float(variance)
     same("sigma2", result.sigma2, reference.sigma2, loose, floor)
     same("batch_size", result.batch_size, reference.batch_size)
+    if isinstance(reference, RuleReference):
+        same("window", result.window, reference.window, reference.tolerance)
+    else:
+        same("window", result.window, None)
     same("list of scales", [m for m, _ in result.scales], [m for m, _ in reference.scales])
     for (m, got), (_, wanted) in zip(result.scales, reference.scales, strict=True):
         same(f"scale {m}", got, wanted, DOUBLE_TOLERANCE, variance)

@@ -38,7 +38,7 @@ def check_prefixes(estimator: Estimator, full: bool) -> str:
     trial = _Trial(estimator)
     trial.compare_prefixes()
     if not trial.has_form:
-        return f"its rule at n ≤ {trial.length} in Fraction, mpf and float"
+        return f"its rule at n ≤ {trial.length} in {'Fraction, ' * (trial.exact is Fraction)}mpf and float"
     defined = [n for n in range(1, trial.length + 1) if trial.form(n) is not None]
     sizes = defined if full else [next((n for n in defined if n >= _POLARISED), trial.length)]
     trial.polarise(sizes)

@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 
 from tavc import core
 
+KEEPERS = (core.Periodogram, core.Rule)  # of the data
+
 few = settings(max_examples=6)
 cuts = st.lists(st.integers(0, 900), max_size=6).map(sorted)
 
@@ -65,7 +67,7 @@ def test_memory_stays_flat(each):
     stream = each.extend(each.stream(), data[:160])
     early = len(pickle.dumps(stream))
     growth = len(pickle.dumps(each.extend(stream, data[160:]))) - early
-    assert growth > 700_000 if isinstance(each.estimator, core.Periodogram) else abs(growth) < 64
+    assert growth > 700_000 if isinstance(each.estimator, KEEPERS) else abs(growth) < 64
 
 
 @pytest.mark.parametrize("value", [0.1, -1e300, 5e-324])

@@ -169,6 +169,7 @@ CHANGES = {
     "warnings": lambda result: ("Beware.",),
     "known_dof": lambda result: result.n,
     "scales": lambda result: ((1, result.variance),),
+    "window": lambda result: 1,
 }
 DERIVED = {
     "dof": lambda right: right + 1,
