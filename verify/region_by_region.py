@@ -115,7 +115,7 @@ class Comparison:
             return Outcome("undecided", f"The formulas differ at {there}, which is not confirmed: {error}.")
         again = self._compare(exact, _just_at(point))
         if again.verdict == "refuted":
-            return again
+            return replace(again, claim=outcome.claim)
         return Outcome(
             "undecided", f"The formulas differ at {there}, but the exact value does not confirm it."
         )
