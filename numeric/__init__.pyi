@@ -2,6 +2,8 @@ from . import published as published
 from .files import read as read
 from .freedom import degrees_of_freedom as degrees_of_freedom
 from .result import Result as Result
+from .runs.comparison import Comparison as Comparison
+from .runs.comparison import compare as compare
 from .runs.pooling import pool as pool
 from .runs.stopping import run_until as run_until
 from .runs.tables import table as table

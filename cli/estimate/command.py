@@ -34,6 +34,10 @@ def run(
     estimator: Annotated[
         str, _option("TEXT", 'Such as "OBM(100)". [default: Auto()]', "--estimator", "-e")
     ] = "Auto()",
+    compare: Annotated[
+        bool,
+        typer.Option("--compare", help="Also show what the rules of ArviZ, emcee, coda and others give."),
+    ] = False,
     level: Annotated[float, _option("P", "The confidence level. [default: 0.95]")] = 0.95,
     warmup: Annotated[
         str | None,
@@ -100,7 +104,7 @@ def run(
         warmup=warmup,
     )
     chosen: Any = parse(estimator)
-    plan = Plan(chosen, request.warmup or 0, plots=plot is not None)
+    plan = Plan(chosen, request.warmup or 0, plots=plot is not None, compares=compare)
     if plot is not None:
         from .plot import check_target
 
@@ -124,7 +128,7 @@ def run(
     for note in notes:
         print(printable(f"tavc: note: {note}", sys.stderr), file=sys.stderr)
     records = [summary.record for summary in summaries]
-    print(json.dumps(records, indent=2, allow_nan=False) if as_json else as_text(records))
+    print(json.dumps(records, indent=2, allow_nan=False) if as_json else as_text(summaries))
 
 
 def _check_arguments(files: list[str], level: float, index: str | None) -> None:

@@ -13,6 +13,7 @@ from ...numeric.files import Chunk
 from ...numeric.files.common.request import Warmup, warmup_count
 from ...numeric.files.grouping import PIECE_LENGTH, pieces
 from ...numeric.files.source.scratch import Scratch
+from ...numeric.runs.comparison import USUAL
 from .trace import Trace
 
 # Series past this many wait in a temporary file, so that only so many streams take memory.
@@ -28,6 +29,7 @@ class Plan:
     estimator: Estimator
     warmup: Warmup = 0
     plots: bool = False
+    compares: bool = False
 
 
 @dataclass(slots=True)
@@ -49,6 +51,7 @@ class Run:
     warnings: list[str] = field(default_factory=list)
     trace: Trace | None = None
     scales: tuple[tuple[int, float], ...] = ()
+    comparison: "numeric.Comparison | None" = None
 
 
 class _Live:
@@ -57,12 +60,16 @@ class _Live:
     def __init__(self, run: Run, plan: Plan, warmup: int) -> None:
         self.run, self.warmup = run, warmup
         self.streams = [numeric.stream(plan.estimator)]
+        # One copy serves all the rules, where a stream for each would keep its own.
+        self.kept = array("d") if plan.compares else None
         if run.trace and not isinstance(plan.estimator, Auto):
             self.streams.append(numeric.stream(Auto()))
 
     def add(self, values: np.ndarray) -> None:
         drop = min(self.warmup - self.run.dropped, len(values))
         self.run.dropped += drop
+        if self.kept is not None:
+            self.kept.frombytes(values[drop:].astype(float, copy=False).tobytes())
         try:
             for stream in self.streams if self.run.error is None else ():
                 stream.extend(values[drop:])
@@ -74,6 +81,9 @@ class _Live:
         try:
             if run.error is None:
                 run.result = self.streams[0].result()
+                if self.kept is not None:
+                    kept, self.kept = np.frombuffer(self.kept), None
+                    run.comparison = numeric.compare(kept, [*USUAL, run.result.estimator])
                 if run.trace:
                     run.scales = self.streams[-1].result().scales
         except (BadData, NotEnoughData) as error:

@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ... import numeric
-from ...core import BadData
+from ...core import BadData, Rule
 from ...numeric.files import Remarks, Request
 from ...numeric.files.common.names import matches
 from ...numeric.files.common.request import left_out, listed, shown
+from ...numeric.runs.comparison import pooled
 from .series import Plan, Run
 
 _MAX_RUN_WARNINGS = 5
@@ -30,6 +31,7 @@ class Summary:
     declared_warmup: int = 0
     fault: str | None = None
     result: "numeric.Result | None" = None
+    comparison: "numeric.Comparison | None" = None
     record: dict[str, Any] = field(default_factory=dict)
 
 
@@ -145,6 +147,12 @@ class Columns:
             "missing": missing,
             "warnings": [f"There is no estimate: {error}.", *warnings] if error else warnings,
         }
+        if isinstance(plan.estimator, Rule):
+            summary.record["window"] = summary.result and summary.result.window
+        if plan.compares:
+            if summary.result:
+                summary.comparison = pooled([run.comparison for run in runs if run.comparison])
+            summary.record["comparison"] = summary.comparison.records(level) if summary.comparison else []
         return error
 
 

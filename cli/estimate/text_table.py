@@ -7,13 +7,17 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from ...core import Rule
 from ...numeric.files.common.request import listed
+from ...numeric.runs.comparison import window_text
+from .summary import Summary
 from .terminal import printable
 
 _ABSENT = "-"
 
 
-def as_text(records: list[dict[str, Any]]) -> str:
+def as_text(summaries: list[Summary]) -> str:
+    records = [summary.record for summary in summaries]
     first = records[0]
     extras = [
         key
@@ -21,10 +25,9 @@ def as_text(records: list[dict[str, Any]]) -> str:
         if any(r[key] != usual for r in records)
     ]
     interval = f"{100 * first['level']:.10g}% interval"
-    rows = [
-        ["column", "n", "mean", "standard error", interval, "sigma2", "effective n", "batch size", *extras]
-    ]
-    rows += [[*_cells(record), *(str(record[key]) for key in extras)] for record in records]
+    size = "window" if "window" in first else "batch size"
+    rows = [["column", "n", "mean", "standard error", interval, "sigma2", "effective n", size, *extras]]
+    rows += [[*_cells(s.record), _size(s), *(str(s.record[key]) for key in extras)] for s in summaries]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     lines = [_aligned(row, widths) for row in rows]
     # Columns often share a warning, which is then printed once.
@@ -34,6 +37,10 @@ def as_text(records: list[dict[str, Any]]) -> str:
             warned[warning].append(record["column"])
     lines += ["", f"estimator: {first['estimator']}"]
     lines += [printable(f"warning ({listed(names)}): {text}", sys.stdout) for text, names in warned.items()]
+    for summary in summaries:
+        if summary.comparison:
+            block = ["", f"{summary.name}, by each package's rule:", *repr(summary.comparison).splitlines()]
+            lines += [printable(line, sys.stdout) for line in block]
     return "\n".join(lines)
 
 
@@ -52,8 +59,14 @@ def _cells(record: dict[str, Any]) -> list[str]:
         f"[{_rounded(interval[0], error)}, {_rounded(interval[1], error)}]" if interval else _ABSENT,
         _ABSENT if record["sigma2"] is None else f"{record['sigma2']:.5g}",
         _ABSENT if size is None else f"{size:.0f}" if 10 <= size < 1e15 else f"{size:.2g}",
-        str(record["batch_size"] or _ABSENT),
     ]
+
+
+def _size(summary: Summary) -> str:
+    result = summary.result
+    if result and isinstance(result.estimator, Rule):
+        return window_text(result.estimator.letter, result.window or 0)
+    return str(summary.record["batch_size"] or _ABSENT)
 
 
 def _rounded(value: float | None, error: float | None) -> str:

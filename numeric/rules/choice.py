@@ -33,5 +33,5 @@ def choose(rule: Any, series: Series) -> Choice:
 def clamped(found: Number, floor: float) -> str:
     return (
         f"The estimate is clamped: the rule found an autocorrelation time of {float(found):.3g}, "
-        f"and reports its floor of {floor:.3g}. With negative correlation the error bar is then too wide."
+        f"and reports its floor of {floor:.3g}, which widens the error bar."
     )
