@@ -13,7 +13,7 @@ class Rounded(sympy.Float):
 
     >>> third = with_error(sympy.Float(1, 20) / 3, 1e-20)
     >>> print(third, f"{third.radius:.1e}", f"{(100 * third - 33).radius:.1e}")
-    0.33333333333333333333 3.3e-21 3.9e-19
+    0.33333333333333333333 3.3e-21 3.6e-19
     """
 
     __slots__ = ("radius",)

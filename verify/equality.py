@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import sympy
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from ..core import BadParameter
@@ -170,17 +171,22 @@ def _decide(problem: Problem, truth: bool) -> Outcome:
         return _refutation(problem, search.counterexample, truth)
     if not (search.agreements or search.unsettled):
         return Outcome("undecided", "No point of the domain was found at which both sides have a value.")
-    return _success(problem, search.gap) if is_proved else _open(problem, search, proof)
+    if not is_proved:
+        return _open(problem, search, proof)
+    is_constant = not (
+        problem.symbols or sympy.Tuple(problem.left, problem.right).has(sympy.Indexed, AppliedUndef)
+    )
+    return _success(problem, search.gap, is_seen_whole=is_constant and search.agreements > 0)
 
 
-def _success(problem: Problem, gap: Sighting | None) -> Outcome:
+def _success(problem: Problem, gap: Sighting | None, is_seen_whole: bool = False) -> Outcome:
     verdict, text = "proved", "Equal" if problem.relation is sympy.Eq else "True"
     if problem.rounding is not None and problem.relation(0, 0):
         verdict, text = "agrees", problem.rounding.accuracy()
     text += f" for all {problem.domain()}" if problem.symbols else ""
     if gap is not None:
         text += f", wherever both sides have a value (at {_lack(gap)})"
-    elif verdict == "proved" and not is_total(problem):
+    elif verdict == "proved" and not (is_seen_whole or is_total(problem)):
         text += ", wherever both sides have a value"
     return Outcome(verdict, f"{text}.", valid_for=problem.where)
 

@@ -1,5 +1,5 @@
-"""What stands behind `verify.formula`. A proof and a counterexample are sought by separate means.
+"""What stands behind `verify.formula`. Read `problem`, which poses the question, and then `proof`.
 
-`problem` reads the two sides. `proof` splits them into cases, and closes each with `algebra` or `solver`.
-`search` proposes points, and `points` evaluates there, exactly or in ball arithmetic.
+`proof` splits it into cases for `algebra` or `solver`, and `search` looks among `points` for a counterexample.
+A sum goes through `expansion` into `terms`, which `elimination` closes. `sequences` does so for unknown ones.
 """

@@ -10,7 +10,7 @@ import sympy
 
 from . import balls
 
-MAX_QUESTIONS = 20_000
+MAX_QUESTIONS = 8_000
 
 _OPPOSITES = {">=": ">", ">": ">=", "==": "!=", "!=": "==", "whole": "broken", "broken": "whole"}
 _SIGNS = {">=": (0, 1), ">": (1,)}
@@ -72,7 +72,7 @@ def guard(gap: Any, kind: str) -> Any:
         gap = sympy.expand_mul(sympy.Mul(*(f for f in factors if not (f.is_number and f.is_zero is False))))
         return Guard(-gap if gap.could_extract_minus_sign() else gap, kind)
     if not gap.is_integer:
-        return Guard(gap, kind)
+        return Guard(gap.primitive()[1], kind)
     constant, rest = (gap - 1 if kind == ">" else gap).as_coeff_Add()
     content = math.gcd(*(part.as_coeff_Mul()[0].p for part in sympy.Add.make_args(rest)))
     if not (constant.is_Integer and (rest / content).is_integer):

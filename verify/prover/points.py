@@ -44,6 +44,7 @@ class Point:
         self.values = dict(values)
         self._choose = choose
         self.rounded: dict[Any, Any] = {}  # values for the unknowns that stand for rounded numbers
+        self._totals: dict[Any, Any] = {}
         self.steps = 0
 
     def holds(self, condition: Any) -> bool:
@@ -94,14 +95,12 @@ class Point:
             return expression
         if isinstance(expression, AppliedUndef):
             return self._unknown(lambda arguments: expression.func(*arguments), expression.args)
-        if isinstance(expression, sympy.Sum | sympy.Product):
-            combine = sympy.Add if isinstance(expression, sympy.Sum) else sympy.Mul
-            try:
-                return self._repeat(combine, expression.function, expression.limits)
-            except Unknown:  # perhaps only too long, or infinite
-                return self._in_closed_form(expression)
-        if isinstance(expression, sympy.Integral):
-            return self._in_closed_form(expression)
+        if isinstance(expression, sums.REPEATED):
+            free = (s for s in expression.free_symbols if not s.is_Indexed)
+            symbols = frozenset((s, self.values.get(s, self.rounded.get(s))) for s in free)
+            if (key := (expression, symbols)) not in self._totals:  # Ȳ stands in every term of Σ(Y − Ȳ)²
+                self._totals[key] = self._total(expression)
+            return self._totals[key]
         if (cases := branches(expression)) is not None:
             for value, condition in cases:
                 if self.holds(condition):
@@ -112,6 +111,16 @@ class Point:
         if not (expression.is_Add or expression.is_Mul or expression.is_Pow or expression.is_Function):
             raise Unknown
         return _apply(expression, [self.value(argument) for argument in expression.args])
+
+    def _total(self, whole: Any) -> Any:
+        if isinstance(whole, sympy.Integral):
+            return self._in_closed_form(whole)
+        try:
+            return self._repeat(
+                sympy.Add if whole.func is sympy.Sum else sympy.Mul, whole.function, whole.limits
+            )
+        except Unknown:  # perhaps only too long, or infinite
+            return self._in_closed_form(whole)
 
     def _in_closed_form(self, whole: Any) -> Any:
         if isinstance(whole, sympy.Product) or not sums.is_repeated(whole) or self.steps > MAX_STEPS:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from . import sums
 from .algebra import vanishes
@@ -92,6 +93,11 @@ class Proof:
     def _last_step(self, difference: Any, facts: Facts) -> bool:
         if self._relation(0, 0) and difference.has(sympy.Sum) and self._by_coefficients(difference, facts):
             return True
+        wholes = (
+            node for node in _outermost_first(difference) if isinstance(node, sympy.Sum | sympy.Product)
+        )
+        if spelled := {node: total for node in wholes if (total := sums.written_out(node)) is not None}:
+            return self._prove(sympy.Tuple(difference.xreplace(spelled), 0), facts)
         denial = self._relation(difference, 0, evaluate=False).negated
         hint = self.solver.solve((*facts, denial), defined=difference)
         self.hints += [] if hint is None else [hint]
@@ -230,8 +236,11 @@ class Proof:
     def _sum(self, difference: Any, facts: Facts) -> list[Case] | None:
         """Write a sum out, or close it by induction if its partial sums have a value at every step."""
         for node in _outermost_first(difference):
-            if isinstance(node, sums.REPEATED) and (total := sums.written_out(node)) is not None:
-                return [({node: total}, facts)]
+            if not isinstance(node, sympy.Sum | sympy.Product) or node.has(sympy.Indexed, AppliedUndef):
+                continue
+            for close in (sums.written_out, sums.telescoped):
+                if (total := close(node)) is not None:
+                    return [({node: total}, facts)]
             if not isinstance(node, sympy.Sum) or (partial := sums.partial_sums(node)) is None:
                 continue
             index, low, high = node.limits[0]

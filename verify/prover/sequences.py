@@ -20,6 +20,7 @@ from .guards import Beyond, Region, guard, joined
 from .terms import Term
 
 MAX_ORDERINGS = 24
+MAX_LONE_TERMS = 30  # that stand outside every sum: each cuts the domain further
 
 _UNKNOWNS = (sympy.Indexed, AppliedUndef)
 
@@ -34,6 +35,8 @@ def coefficient_cases(difference: Any, region: Region) -> Iterator[tuple[tuple[A
         groups[tuple(name for name, _ in term.unknowns)].append(term)
     if not expansion.live:
         raise Beyond  # no sum was opened, so nothing is gained
+    if any(sum(not term.indices for term in terms) > MAX_LONE_TERMS for terms in groups.values()):
+        raise Beyond
     for terms in groups.values():
         is_diagonal = all(len(set(term.unknowns)) == 1 for term in terms)
         if is_diagonal or _orderings(terms[0]) > MAX_ORDERINGS:

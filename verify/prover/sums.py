@@ -72,7 +72,19 @@ def written_out(whole: Any) -> Any:
     """A sum or product with the terms of its outermost index spelled out. None if they are too many."""
     *inner, outer = whole.limits
     term = whole.func(whole.function, *inner) if inner else whole.function
-    return None if isinstance(whole, sympy.Integral) else _written_out(whole.func, term, *outer, MAX_TERMS)
+    return _written_out(whole.func, term, *outer, MAX_TERMS)
+
+
+def telescoped(whole: Any) -> Any:
+    """The value of a sum whose term is written as F(k) − F(k − 1), or None."""
+    if whole.func is not sympy.Sum or len(whole.limits) != 1 or whole.has(sympy.oo, -sympy.oo):
+        return None
+    (index, low, high), parts = whole.limits[0], sympy.Add.make_args(whole.function)
+    later = sympy.Add(*(part for part in parts if -part.xreplace({index: index - 1}) in parts))
+    if later - later.xreplace({index: index - 1}) != whole.function:
+        return None
+    total = later.xreplace({index: high}) - later.xreplace({index: low - 1})
+    return sympy.Piecewise((0, sympy.Eq(high, low - 1)), (total, True))  # an empty sum meets no pole
 
 
 def partial_sums(whole: Any) -> Any:

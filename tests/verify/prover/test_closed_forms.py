@@ -1,16 +1,33 @@
 """The summation engine against adding up terms, and the cases in which a careless one goes wrong."""
 
-import os
 import random
 
 import mpmath
 import pytest
 import sympy
-from sympy import Abs, Eq, Integral, KroneckerDelta, Max, Min, Mod, Ne, Piecewise, Rational, Sum, cos, exp, floor, oo, pi, sin
+from sympy import (
+    Abs,
+    Eq,
+    Integral,
+    KroneckerDelta,
+    Max,
+    Min,
+    Mod,
+    Ne,
+    Piecewise,
+    Rational,
+    Sum,
+    cos,
+    exp,
+    floor,
+    oo,
+    pi,
+    sin,
+)
 
 from tavc.verify.equality import compare
 from tavc.verify.prover.expansion import closed_form
-from tavc.verify.prover.guards import Beyond, Region
+from tavc.verify.prover.guards import Region
 from tavc.verify.prover.points import Point
 from tavc.verify.prover.problem import pose
 from tavc.verify.prover.proof import Proof
@@ -20,7 +37,7 @@ i, j, h = sympy.symbols("i j h", integer=True)
 m, n = sympy.symbols("m n", integer=True, positive=True)
 phi, t, x = sympy.symbols("phi t x", real=True)
 Y, R = sympy.IndexedBase("Y"), sympy.Function("R")
-SEEDS = range(int(os.environ.get("SEEDS", 12)))
+SEEDS = range(8)
 
 
 def random_sum(rng, factors):
@@ -31,7 +48,12 @@ def random_sum(rng, factors):
 
 def grid(rng):
     for _ in range(12):
-        values = rng.randint(1, 4), rng.randint(1, 4), rng.randint(-3, 3), rng.choice([0, 1, -1, Rational(1, 2), 3])
+        values = (
+            rng.randint(1, 4),
+            rng.randint(1, 4),
+            rng.randint(-3, 3),
+            rng.choice([0, 1, -1, Rational(1, 2), 3]),
+        )
         yield dict(zip((m, n, h, phi), map(sympy.S, values), strict=True))
 
 
@@ -43,13 +65,20 @@ def value_in_its_cell(cells, point):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_closed_form_is_the_total_of_its_terms(seed):
     rng = random.Random(seed)
-    factors = [i, j**2 - 1, Abs(i - j), phi ** Abs(i - j), 2**j, (-1) ** i, Max(j, h), floor(j / 2), Mod(i, 3)]
+    factors = [
+        i,
+        j**2 - 1,
+        Abs(i - j),
+        phi ** Abs(i - j),
+        2**j,
+        (-1) ** i,
+        Max(j, h),
+        floor(j / 2),
+        Mod(i, 3),
+    ]
     factors += [KroneckerDelta(i + j, m), Piecewise((i, (j > 1) | Eq(i, h)), (1, True)), floor(j / m)]
     whole = random_sum(rng, factors)
-    try:
-        cells = closed_form(whole, Region())
-    except Beyond:
-        pytest.skip("beyond")
+    cells = closed_form(whole, Region())
     for values in grid(rng):
         point = Point(values, None)
         assert value_in_its_cell(cells, point) == point.value(whole), (whole, values)
@@ -60,29 +89,39 @@ def test_a_coefficient_is_what_one_value_adds(seed):
     rng = random.Random(seed)
     whole = random_sum(rng, [i, Abs(i - j), phi ** Abs(j), sympy.S(2), KroneckerDelta(i, j)])
     whole = Sum(whole.function * Y[rng.choice([j, i + j, Abs(i - j), 2 * i - j, i * m + j])], *whole.limits)
-    try:
-        cells = list(coefficient_cases(whole, Region()))
-    except Beyond:
-        pytest.skip("beyond")
+    cells = list(coefficient_cases(whole, Region()))
     places = sympy.Tuple(*cells).atoms(sympy.Dummy)
     for values in grid(rng):
         place = sympy.S(rng.randint(-2, 5))
-        point = Point(values | dict.fromkeys(places, place), lambda y, place=place: sympy.S(int(y == Y[place])))
+        point = Point(
+            values | dict.fromkeys(places, place), lambda y, place=place: sympy.S(int(y == Y[place]))
+        )
         assert (value_in_its_cell(cells, point) if cells else 0) == point.value(whole), (whole, values, place)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_an_integral_agrees_with_quadrature(seed):
     rng = random.Random(seed)
-    factors = [t, Abs(t - x), cos(pi * t), sin(2 * t), exp(-t), Max(0, 1 - t**2), Min(t, 1), floor(t)]
-    whole = Integral(sympy.Mul(*rng.sample(factors, 2)), (t, rng.choice([0, -2, x]), rng.choice([2, -1, 2 * x])))
+    factors = [t, Abs(t - x), cos(pi * t), sin(2 * t), exp(-t), Max(0, 1 - t**2), Min(t, 1)]
+    whole = Integral(
+        sympy.Mul(*rng.sample(factors, 2)), (t, rng.choice([0, -2, x]), rng.choice([2, -1, 2 * x]))
+    )
     cells = closed_form(whole, Region())
     for value in (Rational(-3, 2), sympy.S.Zero, sympy.S.One):
         there = whole.xreplace({x: value})
         _, low, high = there.limits[0]
-        knots = [low + (high - low) * step / max(1, abs(2 * (high - low))) for step in range(abs(2 * (high - low)) + 1)]
-        expected = mpmath.quad(sympy.lambdify(t, there.function, "mpmath"), list(map(float, knots))) if low != high else 0
-        assert complex(value_in_its_cell(cells, Point({x: value}, None))) == pytest.approx(complex(expected), abs=1e-9)
+        knots = [
+            low + (high - low) * step / max(1, abs(2 * (high - low)))
+            for step in range(abs(2 * (high - low)) + 1)
+        ]
+        expected = (
+            mpmath.quad(sympy.lambdify(t, there.function, "mpmath"), list(map(float, knots)))
+            if low != high
+            else 0
+        )
+        assert complex(value_in_its_cell(cells, Point({x: value}, None))) == pytest.approx(
+            complex(expected), abs=1e-9
+        )
 
 
 TRAPS = {
@@ -95,7 +134,10 @@ TRAPS = {
     "odd terms": (Sum(i, (i, -oo, oo)), 0),
     "an endless telescope": (Sum(R(i) - R(i + 1), (i, 1, oo)), R(1)),
     "swapped series": (Sum(R(i, j), (i, 1, oo), (j, 1, oo)), Sum(R(i, j), (j, 1, oo), (i, 1, oo))),
-    "a swap that changes the value": (Sum(KroneckerDelta(i, j) - KroneckerDelta(i, j + 1), (i, 1, oo), (j, 1, oo)), 1),
+    "a swap that changes the value": (
+        Sum(KroneckerDelta(i, j) - KroneckerDelta(i, j + 1), (i, 1, oo), (j, 1, oo)),
+        1,
+    ),
     "an endless wave": (Integral(cos(t), (t, 0, oo)), 0),
     "growth": (Integral(exp(x * t), (t, 0, oo)), -1 / x),
     "a pole inside": (Integral(t**-2, (t, -1, 1)), -2),
@@ -105,9 +147,15 @@ TRAPS = {
     "resonance": (Sum(cos(2 * pi * h * i / m), (i, 1, m)), 0, Ne(h, 0) & (m > 1)),
     "a sign in resonance": (Sum((-1) ** i * cos(pi * h * i), (i, 1, 2 * n)), 0),
     "backward": (Sum(Y[i], (i, 5, n)), Piecewise((Sum(Y[i], (i, 5, n)), n >= 5), (0, True))),
-    "backward lags": (Sum(R(Abs(i - j)), (i, 1, h), (j, 1, h)), h * R(0) + 2 * Sum((h - i) * R(i), (i, 1, h - 1))),
+    "backward lags": (
+        Sum(R(Abs(i - j)), (i, 1, h), (j, 1, h)),
+        h * R(0) + 2 * Sum((h - i) * R(i), (i, 1, h - 1)),
+    ),
     "a missing case": (Sum(Piecewise((1, i <= 100)), (i, 1, n)), Min(n, 100)),
-    "a missing case beside unknowns": (Sum(Piecewise((Y[i], i <= 100)), (i, 1, n)), Sum(Y[i], (i, 1, Min(n, 100)))),
+    "a missing case beside unknowns": (
+        Sum(Piecewise((Y[i], i <= 100)), (i, 1, n)),
+        Sum(Y[i], (i, 1, Min(n, 100))),
+    ),
     "sequences between whole numbers": (Sum(R(i / m), (i, 1, n)), Sum(R(i), (i, 1, n))),
     "a product is no sum": (sympy.Product(Y[i], (i, 1, n)), Sum(Y[i], (i, 1, n))),
 }

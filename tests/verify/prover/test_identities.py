@@ -155,6 +155,13 @@ IDENTITIES = {
         Sum(k * Y[k], (k, 1, n)),
     ),
     "telescope": (Sum(R(k + 1) - R(k), (k, 1, n)), R(n + 1) - R(1), R(n) - R(1)),
+    "logarithms": (Sum(sympy.log(k + 1) - sympy.log(k), (k, 1, n)), sympy.log(n + 1), sympy.log(n)),
+    "a hundred values": (
+        SQUARES.subs(n, 100),
+        Sum(Y[k] ** 2, (k, 1, 100)) - 100 * mean(100) ** 2,
+        Sum(Y[k] ** 2, (k, 1, 100)) - 99 * mean(100) ** 2,
+    ),
+    "spelled out": (Sum(Y[k], (k, 1, 40)), sum(Y[r] for r in range(1, 41)), sum(Y[r] for r in range(40))),
     "by parts": (
         Sum(X[k] * (Y[k + 1] - Y[k]), (k, 1, n)),
         X[n + 1] * Y[n + 1] - X[1] * Y[1] - Sum(Y[k + 1] * (X[k + 1] - X[k]), (k, 1, n)),
@@ -312,4 +319,5 @@ def test_is_proved(name):
 def test_its_twin_is_refuted_and_has_no_proof(name):
     first, _, twin, where = parts(name)
     assert compare(first, twin, where, timeout=None).verdict == "refuted"
-    assert not Proof(pose(Eq, first, twin, where)).holds
+    if name != "a hundred values":  # which would be written out, slowly
+        assert not Proof(pose(Eq, first, twin, where)).holds
