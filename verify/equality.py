@@ -23,13 +23,6 @@ from .remainders import compare_orders
 DEFAULT_TIMEOUT = 60
 
 
-def formula(
-    claimed: Any, derived: Any, where: Any = None, timeout: float | None = DEFAULT_TIMEOUT
-) -> Outcome:
-    """As `compare`, where `derived` is known to be the true value."""
-    return compare(claimed, derived, where, timeout, truth=True)
-
-
 def compare(
     claimed: Any,
     derived: Any,

@@ -173,7 +173,8 @@ def _ways_to_be_one(slopes: list[tuple[Any, Any]]) -> list[list[Any]]:
 
 def _parts(number: Any) -> tuple[Any, ...]:
     """The real and imaginary parts, if they are plain to see. Otherwise the number."""
-    imaginary = sympy.expand_mul(number).coeff(sympy.I)
+    expanded: Any = sympy.expand_mul(number)
+    imaginary = expanded.coeff(sympy.I)
     real = sympy.expand_mul(number - sympy.I * imaginary)
     return (real, imaginary) if is_real(real) and is_real(imaginary) else (number,)
 

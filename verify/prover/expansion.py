@@ -44,7 +44,7 @@ class Expansion:
             return merged(term for part in node.args for term in self.terms(part))
         if node.is_Mul and any(self._divides_by_index(part) for part in node.args):
             # Multiplied out, k·(Ȳₘ − Sₖ/k) has no divisor that varies.
-            parts = (sympy.expand_multinomial(part, deep=False) for part in node.args)
+            parts: Any = (sympy.expand_multinomial(part, deep=False) for part in node.args)
             choices = itertools.product(*map(sympy.Add.make_args, parts))
             return merged(term for choice in choices for term in self.terms(sympy.Mul(*choice)))
         if node.is_Mul:
@@ -58,7 +58,7 @@ class Expansion:
     def _divides_by_index(self, node: Any) -> bool:
         """Whether this is a sum of parts, or a small power of one, in which an index is a divisor."""
         base, power = node.as_base_exp()
-        factors = (factor for part in base.args for factor in sympy.Mul.make_args(part))
+        factors: Any = (factor for part in base.args for factor in sympy.Mul.make_args(part))
         is_small = base.is_Add and power.is_Integer and 0 < power <= MAX_MULTIPLIED_POWER
         return bool(is_small) and any(f.is_Pow and f.exp.is_negative and self.varies(f.base) for f in factors)
 

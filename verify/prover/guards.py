@@ -74,7 +74,8 @@ def guard(gap: Any, kind: str) -> Any:
     if not gap.is_integer:
         return Guard(gap.primitive()[1], kind)
     constant, rest = (gap - 1 if kind == ">" else gap).as_coeff_Add()
-    content = math.gcd(*(part.as_coeff_Mul()[0].p for part in sympy.Add.make_args(rest)))
+    parts: Any = sympy.Add.make_args(rest)
+    content = math.gcd(*(part.as_coeff_Mul()[0].p for part in parts))
     if not (constant.is_Integer and (rest / content).is_integer):
         return Guard(constant + rest, ">=")
     return Guard(rest / content + constant // content, ">=")
@@ -142,3 +143,23 @@ class Region:
         for side, other in sides:
             rest = [(guards - {side}, total) for guards, total in totals.items() if other not in guards]
             yield from self.cells(rest, joined([*known, side]) or known)
+
+
+def definitions(facts: Sequence[Any]) -> dict[Any, Any]:
+    """Symbols that the equations among the facts give in terms of the other symbols."""
+    found: dict[Any, Any] = {}
+    for fact in facts:
+        if fact.func is not sympy.Eq or fact.has(sympy.Piecewise):
+            continue
+        gap = (fact.lhs - fact.rhs).xreplace(found)
+        # A symbol is preferred to a quotient that was brought in for it, which would undo that step.
+        for symbol in sorted(
+            gap.atoms(sympy.Symbol) & gap.free_symbols, key=lambda s: (s != fact.lhs, s.sort_key())
+        ):
+            slope = gap.coeff(symbol)
+            if slope.is_Rational and slope != 0 and not (value := symbol - gap / slope).has(symbol):
+                found = {old: known.xreplace({symbol: value}) for old, known in found.items()} | {
+                    symbol: value
+                }
+                break
+    return found

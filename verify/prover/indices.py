@@ -11,7 +11,7 @@ import sympy
 
 from .guards import Beyond, Region, guard
 
-_REPEATED = (sympy.Sum, sympy.Product, sympy.Integral)
+_REPEATED: Any = (sympy.Sum, sympy.Product, sympy.Integral)
 # Each sign, with the gap and the kind of the guard that breaks it.
 _BREACHES = {
     "positive": (-1, ">="),
@@ -26,7 +26,7 @@ def doubts(node: Any, facts: tuple[Any, ...], names: dict[Any, Any]) -> Iterator
     """A sentence for each index that may stray. `names` has the symbols in whose terms the facts are."""
     if not node.has(*_REPEATED):
         return
-    if isinstance(node, _REPEATED):
+    if node.func in _REPEATED:
         for index, *ends in reversed(node.limits):
             for end in ends:
                 yield from doubts(end, facts, names)
@@ -46,7 +46,7 @@ def doubts(node: Any, facts: tuple[Any, ...], names: dict[Any, Any]) -> Iterator
         for value, condition in (pair.args for pair in node.args):
             yield from doubts(condition, facts, names)
             yield from doubts(value, (*facts, condition.xreplace(names)), names)
-            facts = (*facts, ~condition.xreplace(names))
+            facts = (*facts, sympy.Not(condition.xreplace(names)))
     else:
         for part in node.args:
             yield from doubts(part, facts, names)

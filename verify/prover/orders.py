@@ -10,9 +10,9 @@ import sympy
 from . import balls
 from .algebra import vanishes
 from .branches import is_real
-from .guards import Beyond, guard
+from .guards import Beyond, definitions, guard
 from .problem import Problem
-from .proof import MAX_RESIDUES, Facts, Proof, definitions
+from .proof import MAX_RESIDUES, Facts, Proof
 from .terms import coefficients
 
 TAYLOR_TERMS = (4, 8, 14)
@@ -235,7 +235,7 @@ def _row(polynomial: Any, size: Any) -> list[Any]:
 def _period(expression: Any, growing: Any) -> int:
     arguments = [node.args[0] for node in expression.atoms(sympy.floor)]
     arguments += [power.exp / 2 for power in expression.atoms(sympy.Pow) if power.base == -1]
-    parts = itertools.chain(*(sympy.Add.make_args(sympy.expand(argument)) for argument in arguments))
+    parts: Any = itertools.chain(*(sympy.Add.make_args(sympy.expand(argument)) for argument in arguments))
     period = math.lcm(*(part.as_coeff_Mul()[0].q for part in parts if part.has(growing)))
     # Of an even or a prime number, 2m + 1 and 2m would miss some.
     is_plain = growing.assumptions0.items() <= sympy.Dummy(integer=True, positive=True).assumptions0.items()

@@ -14,7 +14,7 @@ from .algebra import vanishes
 from .branches import branches, with_floor
 from .elimination import Diverges
 from .expansion import closed_form
-from .guards import Beyond, Region, guard
+from .guards import Beyond, Region, definitions, guard
 from .problem import Problem
 from .sequences import coefficient_cases
 
@@ -49,7 +49,7 @@ class Proof:
         self._regions: dict[Facts, Region] = {}
         self._relation = problem.relation
         self._cases_left = MAX_CASES
-        stated = _sealed(sympy.Tuple(problem.left, problem.right, problem.where))
+        stated = sums.sealed(sympy.Tuple(problem.left, problem.right, problem.where))
         # As floors, remainders escape SymPy's own rewriting of them.
         stated = stated.replace(lambda node: isinstance(node, sympy.Mod), with_floor)
         stated = stated.replace(lambda node: node in (sympy.nan, sympy.zoo), lambda _: sympy.Dummy())
@@ -98,8 +98,8 @@ class Proof:
         )
         if spelled := {node: total for node in wholes if (total := sums.written_out(node)) is not None}:
             return self._prove(sympy.Tuple(difference.xreplace(spelled), 0), facts)
-        denial = self._relation(difference, 0, evaluate=False).negated
-        hint = self.solver.solve((*facts, denial), defined=difference)
+        claim: Any = self._relation(difference, 0, evaluate=False)
+        hint = self.solver.solve((*facts, claim.negated), defined=difference)
         self.hints += [] if hint is None else [hint]
         return hint is None
 
@@ -151,7 +151,7 @@ class Proof:
         if difference.is_polynomial():
             return None
         found, region = definitions(facts), self._region(facts)
-        bounds = [fact.gts - fact.lts for fact in facts if isinstance(fact, _ORDERS)]
+        bounds = [fact.gts - fact.lts for fact in facts if fact.func in _ORDERS]
         for gap in (*bounds, *(s for s in sympy.ordered(difference.free_symbols) if s.is_nonnegative)):
             reduced = gap.xreplace(found)
             if not gap.is_integer or reduced.free_symbols.isdisjoint(difference.free_symbols):
@@ -258,46 +258,15 @@ class Proof:
         return None
 
 
-def definitions(facts: Facts) -> dict[Any, Any]:
-    """Symbols that the equations among the facts give in terms of the other symbols."""
-    found: dict[Any, Any] = {}
-    for fact in facts:
-        if fact.func is not sympy.Eq or fact.has(sympy.Piecewise):
-            continue
-        gap = (fact.lhs - fact.rhs).xreplace(found)
-        # A symbol is preferred to a quotient that was brought in for it, which would undo that step.
-        for symbol in sorted(
-            gap.atoms(sympy.Symbol) & gap.free_symbols, key=lambda s: (s != fact.lhs, s.sort_key())
-        ):
-            slope = gap.coeff(symbol)
-            if slope.is_Rational and slope != 0 and not (value := symbol - gap / slope).has(symbol):
-                found = {old: known.xreplace({symbol: value}) for old, known in found.items()} | {
-                    symbol: value
-                }
-                break
-    return found
-
-
 def _outermost_first(expression: Any) -> Iterator[Any]:
     """The parts that must have a value if the whole has one, and that hold no index of a sum."""
     yield expression
     is_strict = expression.is_Add or expression.is_Mul or expression.is_Pow or expression.is_Function
     if isinstance(expression, sympy.Indexed):
         parts = expression.indices
-    elif isinstance(expression, sums.REPEATED):
+    elif expression.func in sums.REPEATED:
         parts = expression.limits[-1][1:]
     else:
         parts = expression.args if is_strict and branches(expression) is None else ()
     for part in parts:
         yield from _outermost_first(part)
-
-
-def _sealed(expression: Any) -> Any:
-    """Hide derivatives, limits and the like in unknown functions, where no substitution can reach inside."""
-    hidden: dict[Any, Any] = {}
-    for node in sympy.preorder_traversal(expression):
-        binds = isinstance(node, sympy.Derivative | sympy.Limit) or getattr(node, "bound_symbols", None)
-        if (binds or isinstance(node, sympy.Integral)) and not sums.is_repeated(node):
-            unknown: Any = sympy.Function(f"sealed {len(hidden)}")
-            hidden.setdefault(node, unknown(0, *sorted(node.free_symbols, key=sympy.default_sort_key)))
-    return expression.xreplace(hidden)

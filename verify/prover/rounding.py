@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import mpmath
 import sympy
+from mpmath.libmp import prec_to_dps
 
 from . import balls
 
@@ -78,7 +78,7 @@ def rounding_of(numbers: dict[Any, Any]) -> Rounding:
     centres, radii = {}, {}
     for number, unknown in numbers.items():
         centres[unknown] = centre = sympy.Rational(number)
-        plain = abs(centre) / sympy.Integer(10) ** mpmath.libmp.prec_to_dps(number._prec)
+        plain = abs(centre) / sympy.Integer(10) ** prec_to_dps(number._prec)
         radius = getattr(number, "radius", plain)
         radii[unknown] = sympy.Rational(radius) if radius.is_finite else abs(centre)
     return Rounding(

@@ -10,9 +10,9 @@ from typing import Any
 import sympy
 
 from .balls import Undefined, Unknown
+from .guards import definitions
 from .points import Point, compare
 from .problem import Problem
-from .proof import definitions
 
 MAX_LANDMARKS = 40
 MAX_STEPS = 60_000  # of evaluation, in each round of the search

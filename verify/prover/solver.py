@@ -202,10 +202,10 @@ class _Translation:
         for name, sign in _SIGNS.items():
             if (truth := getattr(expression, f"is_{name}")) is not None and expression.is_real:
                 self.axioms.append(_OPERATORS[sign](value, 0) == truth)
-        if isinstance(expression, sympy.Abs):
-            self.axioms.append(value >= 0)
         if (expression.is_Pow or expression.func is sympy.exp) and not expression.is_number:
             self._bound_power(value, expression.base, expression.exp)
+        if isinstance(expression, sympy.Abs):
+            self.axioms.append(value >= 0)
         if expression.is_even or expression.is_odd:
             self.axioms.append(value == 2 * self._fresh(True) + int(bool(expression.is_odd)))
         if expression.is_number:

@@ -47,8 +47,9 @@ def _renamed(expression: Any, name: Callable[[int, bool], Any]) -> Any:
 def is_repeated(node: Any) -> bool:
     """Whether this is a sum, a product, or an integral between real ends."""
     if isinstance(node, sympy.Integral):
-        indices = {limit[0]: sympy.Dummy(real=True) for limit in node.limits}
-        ends = [end.xreplace(indices) for limit in node.limits for end in limit[1:]]
+        limits: Any = node.limits
+        indices = {limit[0]: sympy.Dummy(real=True) for limit in limits}
+        ends = [end.xreplace(indices) for limit in limits for end in limit[1:]]
         return len(ends) == 2 * len(node.limits) and all(map(is_real, ends))
     return isinstance(node, sympy.Sum | sympy.Product)
 
@@ -59,7 +60,7 @@ def closed(expression: Any) -> Any:
     def close(whole: Any) -> Any:
         term = whole.function
         for limit in whole.limits:
-            total = _written_out(whole.func, term, *limit, FEW_TERMS)
+            total = _written_out(whole.func, term, limit, FEW_TERMS)
             if total is None and whole.func is sympy.Sum:
                 total = _faulhaber(term, *limit)
             term = whole.func(term, limit) if total is None else total
@@ -72,15 +73,16 @@ def written_out(whole: Any) -> Any:
     """A sum or product with the terms of its outermost index spelled out. None if they are too many."""
     *inner, outer = whole.limits
     term = whole.func(whole.function, *inner) if inner else whole.function
-    return _written_out(whole.func, term, *outer, MAX_TERMS)
+    return _written_out(whole.func, term, outer, MAX_TERMS)
 
 
 def telescoped(whole: Any) -> Any:
     """The value of a sum whose term is written as F(k) − F(k − 1), or None."""
     if whole.func is not sympy.Sum or len(whole.limits) != 1 or whole.has(sympy.oo, -sympy.oo):
         return None
-    (index, low, high), parts = whole.limits[0], sympy.Add.make_args(whole.function)
-    later = sympy.Add(*(part for part in parts if -part.xreplace({index: index - 1}) in parts))
+    index, low, high = whole.limits[0]
+    parts: Any = sympy.Add.make_args(whole.function)
+    later: Any = sympy.Add(*(part for part in parts if -part.xreplace({index: index - 1}) in parts))
     if later - later.xreplace({index: index - 1}) != whole.function:
         return None
     total = later.xreplace({index: high}) - later.xreplace({index: low - 1})
@@ -106,8 +108,9 @@ def _is_arithmetic(expression: Any) -> bool:
     return all(node.is_Atom or node.is_Add or node.is_Mul or node.is_Pow for node in nodes)
 
 
-def _written_out(kind: Any, term: Any, index: Any, low: Any, high: Any, most: int) -> Any:
-    count = sympy.expand(high - low + 1)
+def _written_out(kind: Any, term: Any, limit: Any, most: int) -> Any:
+    index, low, high = limit
+    count: Any = sympy.expand(high - low + 1)
     if not (count.is_Integer and 0 <= count <= most):
         return None
     if count * len([*sympy.preorder_traversal(term)]) > MAX_WRITTEN_NODES:
@@ -129,3 +132,14 @@ def _faulhaber(term: Any, index: Any, low: Any, high: Any) -> Any:
     return sympy.Add(
         *(c * (sympy.bernoulli(p, high + 1) - sympy.bernoulli(p, low)) / p for p, c in enumerate(row, 1))
     )
+
+
+def sealed(expression: Any) -> Any:
+    """Hide derivatives, limits and the like in unknown functions, where no substitution can reach inside."""
+    hidden: dict[Any, Any] = {}
+    for node in sympy.preorder_traversal(expression):
+        binds = isinstance(node, sympy.Derivative | sympy.Limit) or getattr(node, "bound_symbols", None)
+        if (binds or isinstance(node, sympy.Integral)) and not is_repeated(node):
+            unknown: Any = sympy.Function(f"sealed {len(hidden)}")
+            hidden.setdefault(node, unknown(0, *sorted(node.free_symbols, key=sympy.default_sort_key)))
+    return expression.xreplace(hidden)

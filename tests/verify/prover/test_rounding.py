@@ -5,7 +5,9 @@ import pytest
 import sympy
 from sympy import Float, Matrix, Rational, log, pi, sqrt
 
-from tavc.symbolic import b
+from tavc import symbolic, verify
+from tavc.core import AR1, NBM
+from tavc.symbolic import b, m
 from tavc.symbolic.rounded import with_error
 from tavc.verify.equality import always, compare
 
@@ -78,3 +80,11 @@ def test_it_passes_for_a_plain_float():
         sympy.simplify(sympy.factor(plain * b + b**2))
     )
     assert pickle.loads(pickle.dumps(ROUNDED)).radius == copy.deepcopy(ROUNDED).radius == ROUNDED.radius
+
+
+def test_a_rounded_moment_agrees_with_its_closed_form():
+    exact = symbolic.mean(NBM(m), b * m, AR1(0.9)).subs({b: 10, m: 2000})
+    rounded = symbolic.mean(NBM(2000), 20000, AR1(0.9))
+    assert "agrees to 20 digits" in verify.formula(exact, rounded).text
+    assert verify.formula(2000 * (exact - 19), 2000 * (rounded - 19)).verdict == "agrees"
+    assert verify.formula(exact + Rational(1, 10**16), rounded).verdict == "refuted"
