@@ -8,7 +8,7 @@ import sympy
 from ..core import BadParameter
 from ..core.budget import limited
 from .arguments import whole
-from .terms import Expr
+from .expr import Expr
 
 MAX_COLLAPSES = 1000
 

@@ -13,5 +13,5 @@ from .efficiency import budget_factor as budget_factor
 from .efficiency import efficiency as efficiency
 from .efficiency import mse_efficiency as mse_efficiency
 from .experiments import experiment as experiment
-from .formulas import formula as formula
+from .identities.formula import formula as formula
 from .stream_checks import streams as streams

@@ -19,7 +19,7 @@ from typing import Any
 
 import sympy
 
-from .equality import Outcome, always, compare
+from .identities.equality import Outcome, always, compare
 
 # From the strongest to the weakest. The other verdicts are "refuted", "undecided" and "failed".
 VERDICTS = ("proved", "checked", "reproduced", "corrected")

@@ -9,8 +9,8 @@ from ... import symbolic
 from ...core import BARTLETT, OBM, QUADRATIC, Combination, Estimator, Polynomial, Process
 from ...core.spectral import Windowed
 from ...core.time_series import StandardizedTimeSeries
-from ...symbolic.distributions import MAX_ORDER, is_normal
-from ...symbolic.processes import model_of
+from ...symbolic.distributions.distribution import MAX_ORDER, is_normal
+from ...symbolic.processes.models import model_of
 from .trials import Plan
 
 # The largest n whose eigenvalues, and the most listed autocovariances whose sums, take under a second.

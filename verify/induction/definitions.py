@@ -5,8 +5,8 @@ from typing import Any
 import sympy
 
 from ...core import Estimator
-from ...symbolic.entries import Setting, terms
-from ...symbolic.terms import K, Term
+from ...symbolic.forms.entries import Setting, terms
+from ...symbolic.forms.terms import K, Term
 from .cases import Cases
 from .sums import P, summed
 

@@ -7,7 +7,7 @@ from typing import Any
 import flint
 import sympy
 
-from ...symbolic.balls import precision
+from ...symbolic.algebra.balls import precision
 
 PRECISIONS = (128, 1024, 16384)
 MAX_EXPANDED_TERMS = 300

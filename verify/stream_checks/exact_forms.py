@@ -12,8 +12,8 @@ import sympy
 
 from ... import symbolic
 from ...core import Estimator
-from ...symbolic.forms import rational_form, terms_at
-from ...symbolic.ring import fmpq
+from ...symbolic.algebra.ring import fmpq
+from ...symbolic.forms.exact_matrix import rational_form, terms_at
 
 
 def exact_form(estimator: Estimator, n: int, flags: Sequence[bool] | None = None) -> Any:

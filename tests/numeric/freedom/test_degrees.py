@@ -31,7 +31,7 @@ from tavc.core import (
 )
 from tavc.numeric.freedom import degrees_of_freedom
 from tavc.numeric.freedom.lattices import Lattice, excess, pair_counts
-from tavc.symbolic.dense import float_form
+from tavc.symbolic.forms.float_matrix import float_form
 
 QUADRATIC_EXAMPLES = [estimator for estimator in core.examples() if estimator.is_quadratic]
 lattices = st.builds(Lattice, st.integers(0, 30), st.integers(1, 40), st.integers(1, 25))

@@ -6,7 +6,7 @@ import pytest
 import sympy
 
 from tavc.core import BadParameter
-from tavc.verify.equality import compare, in_time
+from tavc.verify.identities.equality import compare, in_time
 from tavc.verify.prover.clock import limited
 
 m = sympy.Symbol("m", integer=True, positive=True)

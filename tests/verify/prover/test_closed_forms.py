@@ -25,7 +25,7 @@ from sympy import (
     sin,
 )
 
-from tavc.verify.equality import compare
+from tavc.verify.identities.equality import compare
 from tavc.verify.prover.expansion import closed_form
 from tavc.verify.prover.guards import Region
 from tavc.verify.prover.points import Point

@@ -24,7 +24,7 @@ from sympy import (
     sqrt,
 )
 
-from tavc.verify.equality import compare
+from tavc.verify.identities.equality import compare
 from tavc.verify.prover.problem import pose
 from tavc.verify.prover.proof import Proof
 

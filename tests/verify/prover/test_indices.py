@@ -3,7 +3,7 @@ import sympy
 from sympy import Abs, Integral, KroneckerDelta, Max, Piecewise, Product, Sum, cos, oo, pi
 
 from tavc.symbolic import i, j, k, m, n
-from tavc.verify.equality import always, compare
+from tavc.verify.identities.equality import always, compare
 
 x = sympy.Symbol("x", real=True)
 u = sympy.Symbol("u", positive=True)

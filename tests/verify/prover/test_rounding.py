@@ -8,8 +8,8 @@ from sympy import Float, Matrix, Rational, log, pi, sqrt
 from tavc import symbolic, verify
 from tavc.core import AR1, NBM
 from tavc.symbolic import b, m
-from tavc.symbolic.rounded import with_error
-from tavc.verify.equality import always, compare
+from tavc.symbolic.algebra.rounded import with_error
+from tavc.verify.identities.equality import always, compare
 
 EXACT = Rational(189, 10) + Rational(1, 7) / 10**3
 ROUNDED = with_error(Float(EXACT, 20), 1e-20)

@@ -1,0 +1,143 @@
+"""One derivation of a formula in moments, for one ordering of the sizes."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NamedTuple
+
+import sympy
+
+from ...core import Area, BadParameter, Combination, CvM, Estimator, NotEnoughData, TooLarge
+from ..algebra.balls import certified, printable
+from ..algebra.costs import TooCostly
+from ..algebra.ring import Ring, in_ring
+from ..algebra.sizes import Size, sample_of
+from ..algebra.summands import Algebra
+from ..expr import ONE, ZERO, Expr
+from ..forms.entries import Setting, terms
+from ..forms.terms import K, Stretch, Term, Wave
+from ..processes.models import Model
+from .evaluation import Evaluation
+from .number_types import Balls, Exact
+from .traces import Total, Traces
+
+SAMPLE_MEAN = -1  # in place of an estimator's number: the form n·Ȳ²
+
+# The numbers of some estimators. One asks for its mean, and more for their joint cumulant.
+Moment = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A formula in moments. It is called with a converter of constants, and then the moments' values."""
+
+    estimators: tuple[Any, ...]
+    n: Expr
+    model: Model
+    moments: Sequence[Moment]
+    formula: Callable[..., Any]
+    digits: int
+    # In place of moments: the answer straight from the first estimator's terms, and n.
+    directly: Callable[[Algebra, list[Term], Size], Expr] | None = None
+
+    @property
+    def order(self) -> int:
+        return max(map(len, self.moments), default=0)
+
+    def symbols(self) -> set[Expr]:
+        own = (e.free_symbols for e in self.estimators if isinstance(e, Estimator))
+        return set(self.n.free_symbols).union(self.model.free_symbols, *own)
+
+
+class Derived(NamedTuple):
+    value: Expr
+    work: int
+    assumed: list[Expr]  # the value holds where each of these is at least 0
+    given: list[Expr]  # the estimators exist only where each of these is at least 0
+
+
+def derive(problem: Problem, replaced: Mapping[Expr, Expr], samples: Mapping[Expr, int]) -> Derived:
+    """Solve the problem with some symbols replaced, and with the sizes ordered as they are at the samples."""
+    found = (term for estimator in problem.estimators for term in terms(estimator, Setting(problem.n)))
+    waves = any(term.weight.has(Wave) for term in found)
+    spare = (6 if problem.model.is_white else 10) * (3 if waves else 1)  # a guess: more come on need
+    size = 2 * problem.order + len(problem.symbols()) + spare
+    return in_ring(lambda ring: _derive(problem, replaced, samples, ring), size)
+
+
+def _derive(
+    problem: Problem, replaced: Mapping[Expr, Expr], samples: Mapping[Expr, int], ring: Ring
+) -> Derived:
+    algebra = Algebra(ring, samples)
+    sizes = algebra.sizes
+    ring.rank({*samples, *problem.symbols()})
+
+    def read(value: Any) -> Expr:
+        return sympy.S(value).xreplace(replaced)
+
+    def whole(top: Expr, bottom: Expr) -> Expr:
+        return sizes.expression(sizes.floor(sizes.of(top), sizes.of(bottom)))
+
+    at = Setting(read(problem.n), read, whole)
+    given = [sizes.of(at.n) - 1]
+    for estimator in problem.estimators:
+        given += _requirements(estimator, at, sizes.of)
+    forms = [terms(estimator, at) for estimator in problem.estimators]
+    if problem.directly:
+        value = problem.directly(algebra, forms[0], sizes.of(at.n))
+    else:
+        forms.append([Term(1 / at.n, (Stretch(ZERO, at.n),), count=ONE)])
+        value = _from_moments(problem, algebra, forms, at)
+    return Derived(
+        value, algebra.work, [*map(sizes.expression, sizes.assumed)], [*map(sizes.expression, given)]
+    )
+
+
+def _from_moments(problem: Problem, algebra: Algebra, forms: list[list[Term]], at: Setting) -> Expr:
+    model, read, sizes = problem.model.replaced(at.read), at.read, algebra.sizes
+    if (
+        problem.order > 1
+        and model.phi != 0
+        and any(w.free_symbols - {K} for f in forms for t in f for w in t.weight.atoms(Wave))
+    ):
+        raise TooLarge("with cosines and an autoregression, a variance needs numbers for the sizes")
+    traces = Traces(algebra, model)
+
+    @cache
+    def total(moment: Moment) -> Total:
+        chosen, order = [forms[number] for number in moment], len(moment)
+        factor = 2 ** (order - 1) * int(sympy.factorial(order - 1))
+        found = [(scale * factor, summand) for scale, summand in traces.trace(chosen)]
+        return found + (traces.excess(chosen, sizes.of(at.n)) if order == 2 and model.fourth != 0 else [])
+
+    totals = [total(moment) for moment in problem.moments]
+
+    def evaluate(numbers: Balls | Exact) -> Any:
+        evaluation = Evaluation(algebra, numbers, totals)
+        values = (evaluation.value(total(moment), len(moment)) for moment in problem.moments)
+        return problem.formula(lambda constant: numbers.number(read(constant)), *values)
+
+    try:
+        exact = Exact(algebra, model)
+        return printable(exact.expression(evaluate(exact)), problem.digits)
+    except TooCostly:
+        if any(read(symbol).free_symbols for symbol in problem.symbols()):
+            raise
+        return certified(lambda: evaluate(Balls(algebra, model)), problem.digits)
+
+
+def _requirements(estimator: Any, at: Setting, size: Callable[[Expr], Size]) -> list[Size]:
+    """What must be at least 0 for the estimator to exist."""
+    if isinstance(estimator, Combination):
+        return [gap for part, _ in estimator.terms for gap in _requirements(part, at, size)]
+    fewest = sympy.S(estimator.fewest)
+    gaps = [
+        size(at.n - at.read(least)) for least in (fewest.args if isinstance(fewest, sympy.Max) else [fewest])
+    ]
+    if any(sample_of(gap) < 0 for gap in gaps):
+        raise NotEnoughData(f"{estimator!r} needs at least {fewest} observations, and has {at.n}")
+    for name, least in (("m", 2 if isinstance(estimator, Area | CvM) else 1), ("shift", 1)):
+        gaps.append(size(at.read(getattr(estimator, name, least))) - least)
+        if sample_of(gaps[-1]) < 0:
+            raise BadParameter(f"{name} must be at least {least} in {estimator!r}")
+    return gaps

@@ -1,0 +1,104 @@
+"""The sums behind every moment: covariances of linear forms, multiplied and summed over batches."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import combinations_with_replacement, product
+from typing import TypeAlias
+
+from ..algebra.ring import Ratio
+from ..algebra.sizes import Size
+from ..algebra.summands import PLAIN, Algebra, Summand
+from ..algebra.summation import Pieces
+from ..algebra.zones import ORIGIN, between
+from ..expr import ONE
+from ..forms.placement import Placed, X, Y
+from ..forms.terms import Term
+from ..processes.models import Model
+
+# A number, before its powers and geometric factors are given values: the sum of scale · summand.
+Total: TypeAlias = list[tuple[Ratio, Summand]]
+
+_FEW_LAGS = 2  # up to here, a piece for each lag is quicker than a base that stands for all of them
+
+
+class Traces:
+    """Traces of products of forms Q with the covariance matrix Σ of one process."""
+
+    def __init__(self, algebra: Algebra, model: Model) -> None:
+        self.algebra, self.model = algebra, model
+        self._place = cache(lambda term, slot: Placed(algebra, term, slot))
+
+    def _kernel(self, slot: int, one_sided: bool = False) -> Pieces:
+        """R(x − y). One-sided, it is the response of observation x to innovation y."""
+        algebra, model, kernel = self.algebra, self.model, Pieces(self.algebra)
+        if model.phi == 0 and model.rho is None and len(model.lags) <= _FEW_LAGS:
+            lags = [ONE] if one_sided else model.lags
+            for lag in range(1 - len(lags), len(lags)):
+                kernel.within(
+                    between(X, (Y, lag), (Y, lag)), {PLAIN: algebra.ring.polynomial(lags[abs(lag)])}
+                )
+            return kernel
+        base = algebra.base("lag", slot) if model.phi == 0 else algebra.base("decay", model.phi)
+        for late, early, least in [(X, Y, 0), (Y, X, 1)][: 1 if one_sided else 2]:
+            powers = frozenset({((base, late), 1), ((base, early), -1)})
+            kernel.within([((early, late), -least)], {powers: algebra.ring.one})
+        return kernel
+
+    def trace(self, forms: Sequence[Sequence[Term]]) -> Total:
+        """tr(Q₁Σ·Q₂Σ⋯), for one or two forms, or for copies of one."""
+        return [
+            (scale * times, summand)
+            for times, terms in _tuples(forms)
+            for scale, summand in self._cycles([self._place(term, slot) for slot, term in enumerate(terms)])
+        ]
+
+    def _cycles(self, placed: list[Placed]) -> Iterator[tuple[Ratio, Summand]]:
+        # Q is symmetric, so a term with two different forms enters both ways round. The first may stay put.
+        ways = list(product((0,), *((0, 1) if each.term.right else (0,) for each in placed[1:])))
+        scale = Ratio(self.algebra.ring.one / len(ways), self.algebra.ring.one)
+        for each in placed:
+            scale = scale * each.scale
+        for sides in ways:
+            chain = placed[0].weight
+            for slot, each in enumerate(placed):
+                after = (slot + 1) % len(placed)
+                smoothed = (each.form(1 - sides[slot], X)[0] * self._kernel(slot)).over(X)
+                link = (smoothed * placed[after].form(sides[after], Y)[0]).over(Y)
+                chain = chain * link
+                if slot:
+                    chain = (chain * each.weight).over(*each.open)
+                if 0 < slot < len(placed) - 1 and each.stride == 1:
+                    chain = chain.over(each.start)
+            left = [
+                each for slot, each in enumerate(placed) if slot in (0, len(placed) - 1) or each.stride != 1
+            ]
+            yield scale, chain.over(*placed[0].open).total({each.start: each.stride for each in left})
+
+    def excess(self, forms: Sequence[Sequence[Term]], n: Size) -> Total:
+        """Σ κ₄(eᵧ)·(ψᵧ′Q₁ψᵧ)(ψᵧ′Q₂ψᵧ): what innovations that are not normal add to a covariance."""
+        algebra, found = self.algebra, []
+        inherited = algebra.ring.polynomial(self.model.phi**4)  # the first value carries the whole past
+        shares = Pieces(algebra).within(between(Y, (ORIGIN, 1), (ORIGIN, n)), {PLAIN: 1 - inherited})
+        shares.within(between(Y, (ORIGIN, 1), (ORIGIN, 1)), {PLAIN: inherited})
+        seen = Pieces(algebra).within(between(Y, (ORIGIN, 1), (ORIGIN, n)), {PLAIN: algebra.ring.one})
+        response = self._kernel(0, one_sided=True) * seen
+
+        @cache
+        def diagonal(each: Placed) -> Pieces:
+            left, right = ((each.form(side, X)[0] * response).over(X) for side in (0, 1))
+            return (left * right * each.weight).over(*each.open, *[each.start][: each.stride == 1])
+
+        for times, (one, other) in _tuples(forms):
+            first, second = self._place(one, 0), self._place(other, 1)
+            strides = {Y: 1} | {each.start: each.stride for each in (first, second) if each.stride != 1}
+            scale = first.scale * second.scale * algebra.ring.ratio(self.model.fourth * times)
+            found.append((scale, (diagonal(first) * diagonal(second) * shares).total(strides)))
+        return found
+
+
+def _tuples(forms: Sequence[Sequence[Term]]) -> Iterator[tuple[int, tuple[Term, ...]]]:
+    """A term from each form, and how many times that choice counts."""
+    if len(forms) == 2 and forms[0] == forms[1]:
+        pairs = combinations_with_replacement(enumerate(forms[0]), 2)
+        return ((1 if a == b else 2, (one, other)) for (a, one), (b, other) in pairs)
+    return ((1, terms) for terms in product(*forms))

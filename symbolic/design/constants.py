@@ -1,0 +1,106 @@
+"""First-order constants, as limits of the closed forms."""
+
+from collections.abc import Callable
+from dataclasses import fields, replace
+from typing import Any
+
+import sympy
+
+from ...core import MA1, BadParameter, Estimator, NotEnoughData, NotExact, Process
+from ...core.budget import limited
+from ...core.definition import Definition
+from ...core.parameters import size
+from .. import letters
+from ..expr import Expr
+from ..moments.moments import bias, variance
+from ..processes.models import tavc, weighted_autocovariance
+from ..ranges.expansions import limit
+
+_BATCHES = sympy.Dummy("b", integer=True, positive=True)
+
+
+def substituted(value: Any, change: dict[Expr, Any]) -> Any:
+    """A definition with other values for some of its symbols."""
+    if isinstance(value, tuple):
+        return tuple(substituted(item, change) for item in value)
+    if isinstance(value, Definition):
+        return replace(value, **{f.name: substituted(getattr(value, f.name), change) for f in fields(value)})
+    return value.subs(change) if isinstance(value, sympy.Expr) else value
+
+
+def in_batch_size(family: Any) -> tuple[Estimator, Expr]:
+    """A family as an estimator with a symbolic batch size, and that symbol."""
+    if not isinstance(family, Estimator):
+        try:
+            family = family(letters.m)
+        except TypeError:
+            family = None
+    named = [s for s in family.free_symbols if s.name == "m"] if isinstance(family, Estimator) else []
+    if len(named) != 1 or family is None:
+        raise BadParameter(
+            "a family is a class such as OBM, or an estimator in the symbol m such as Area(m, F2)"
+        )
+    return family, named[0]
+
+
+def _constant(family: Any, scaled: Callable[[Estimator, Expr], Expr]) -> Expr:
+    """The limit of a scaled moment on n = b·m observations. The family's own b and n are those."""
+    estimator, m = in_batch_size(family)
+    meaning = {"b": _BATCHES, "n": _BATCHES * m}
+    bound = {s: meaning[s.name] for s in estimator.free_symbols if s.name in meaning and s.is_integer}
+    if not bound:
+        return limit(scaled(estimator, m), _BATCHES, m)
+    reading = f"in {estimator!r}, n is the run's length and b is n/m"
+    try:
+        constant = limit(scaled(substituted(estimator, bound), m), _BATCHES, m)
+    except NotEnoughData:
+        raise BadParameter(f"{reading}, so its batches outgrow the run: use another letter") from None
+    if constant.has(sympy.oo, -sympy.oo):
+        raise NotExact(f"{reading}, so there is no finite constant: for a parameter, use another letter")
+    return constant
+
+
+@limited
+def bias_constant(family: Any) -> Expr:
+    """The c in bias ≈ −c·γ/m, as first n and then m grow. γ is `weighted_autocovariance`.
+
+    >>> from tavc.core import NBM, Area, CvM
+    >>> bias_constant(NBM), bias_constant(Area), bias_constant(CvM)
+    (1, 3, 5)
+    """
+    theta = sympy.Dummy("theta")
+    # To first order the mean sees only σ² and γ, and one lag is enough to tell the two apart.
+    process = MA1(theta)
+    gamma = weighted_autocovariance(process)
+    constant = _constant(family, lambda estimator, m: -m * bias(estimator, _BATCHES * m, process) / gamma)
+    if constant.has(theta, sympy.oo, -sympy.oo):
+        estimator, _ = in_batch_size(family)
+        raise NotExact(f"the bias of {estimator!r} is not proportional to γ/m: is it scaled to estimate σ²?")
+    return constant
+
+
+@limited
+def variance_constant(family: Any) -> Expr:
+    """The c in variance ≈ c·σ⁴·m/n, as first n and then m grow.
+
+    >>> from tavc.core import NBM, OBM, Area
+    >>> variance_constant(NBM), variance_constant(OBM), variance_constant(Area)
+    (2, 4/3, 24/35)
+    """
+    return _constant(family, lambda estimator, m: _BATCHES * variance(estimator, _BATCHES * m))
+
+
+@limited
+def variance_of_mean_expansion(process: Process, n: Any = letters.n) -> Expr:
+    """n·Var(Ȳ) to first order in 1/n (Chih 2019, Eq 1). What is left out vanishes geometrically.
+
+    n·Var(Ȳ) is the sum of (1 − |h|/n)·R(h) over |h| < n. Here the sum runs over all lags.
+
+    >>> from tavc.core import MM1
+    >>> variance_of_mean_expansion(MM1(0.8))
+    1976 - 100000/n
+    """
+    total, length = tavc(process), sympy.S(size("n", n))
+    if process.free_symbols & length.free_symbols:
+        raise BadParameter(f"{process!r} changes with n = {length}: expand variance_of_mean with series")
+    return total - weighted_autocovariance(process) / length

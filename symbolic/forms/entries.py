@@ -1,0 +1,204 @@
+"""Each estimator's definition, as terms. A new estimator needs one entry here."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial, singledispatch
+from typing import Any
+
+import sympy
+
+from ... import core
+from ...core import BadParameter, NotEnoughData, NotExact
+from ..expr import ONE, ZERO, Expr
+from .terms import Form, K, Stretch, Term, Wave
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What an entry knows of the request."""
+
+    n: Expr
+    # Brings in a parameter. A derivation may replace its symbols, as m by 2h + 1.
+    read: Callable[[Any], Expr] = sympy.S
+    # ⌊top/bottom⌋, which a derivation works out for symbols.
+    whole: Callable[[Expr, Expr], Expr] = lambda top, bottom: sympy.floor(top / bottom)
+
+
+@singledispatch
+def terms(estimator: Any, at: Setting) -> list[Term]:
+    """The terms whose sum is the estimator."""
+    raise NotExact(
+        f"{estimator!r} is no fixed quadratic form, because the data choose its batches. "
+        "It has no exact form or moments: simulate it with verify.experiment"
+    )
+
+
+@terms.register
+def _(estimator: core.Regenerative, at: Setting) -> list[Term]:
+    raise NotExact(
+        "the cycles of Regenerative depend on the data, so it has no exact moments: simulate it with "
+        "verify.experiment. Given its cycle starts it is a quadratic form: quadratic_form(..., flags=)"
+    )
+
+
+@terms.register
+def _(estimator: core.Combination, at: Setting) -> list[Term]:
+    return [term.times(at.read(factor)) for part, factor in estimator.terms for term in terms(part, at)]
+
+
+def _mean_of(size: Expr) -> Form:
+    return (Stretch(ZERO, size, 1 / size),)
+
+
+def _adjacent(m: Expr, at: Setting) -> list[Term]:
+    b = at.whole(at.n, m)
+    return [Term(m / (b - 1), _mean_of(m), count=b, stride=m, centre=b * m)]
+
+
+def _with_partial(m: Expr, w: Expr, at: Setting) -> list[Term]:
+    full = at.whole(at.n - 1, m)
+    p = sympy.expand(at.n - full * m)
+    share = p / m
+    scale = at.n / (full * (full - 1 + share**w / share + share))
+    return [
+        Term(scale, _mean_of(m), count=full, stride=m, centre=at.n),
+        Term(scale * share**w, _mean_of(p), count=ONE, first=full * m, centre=at.n),
+    ]
+
+
+def _shifted(m: Expr, shift: Expr, at: Setting) -> list[Term]:
+    count = at.whole(at.n - m, shift) + 1
+    return [Term(at.n * m / (count * (at.n - m)), _mean_of(m), count=count, stride=shift, centre=at.n)]
+
+
+@terms.register
+def _(estimator: core.SampleVariance, at: Setting) -> list[Term]:
+    return _adjacent(ONE, at)
+
+
+@terms.register
+def _(estimator: core.NBM, at: Setting) -> list[Term]:
+    return _adjacent(at.read(estimator.m), at)
+
+
+@terms.register
+def _(estimator: core.PartialBatch, at: Setting) -> list[Term]:
+    return _with_partial(at.read(estimator.m), at.read(estimator.w), at)
+
+
+@terms.register
+def _(estimator: core.BatchMeans, at: Setting) -> list[Term]:
+    return _shifted(at.read(estimator.m), at.read(estimator.shift), at)
+
+
+@terms.register
+def _(estimator: core.OBM, at: Setting) -> list[Term]:
+    m = at.read(estimator.m)
+    return [term.times(ONE if estimator.unbiased else (at.n - m) / at.n) for term in _shifted(m, ONE, at)]
+
+
+def _doubled(estimator: core.Estimator, cells: Any, at: Setting) -> Expr:
+    """The batch size of a dynamic estimator: the least power of two with which n fits in the cells."""
+    if estimator.free_symbols & sympy.S(cells).free_symbols or not at.n.is_Integer:
+        raise NotExact(
+            f"the batch size of {estimator!r} doubles as n grows, so it has no closed form. Give numbers, or "
+            "use what it equals between doublings: PartialBatch(m, w), NBM(m) or BatchMeans(m, shift)"
+        )
+    return sympy.Integer(1 << ((int(at.n) - 1) // cells).bit_length())
+
+
+@terms.register
+def _(estimator: core.DBM, at: Setting) -> list[Term]:
+    m = _doubled(estimator, 2 * estimator.k, at)
+    if estimator.w is not None:
+        return _with_partial(m, at.read(estimator.w), at)
+    if at.n < 2 * m:
+        message = f"{estimator!r} needs two full batches, which is {2 * m} observations, and has {at.n}"
+        raise NotEnoughData(message, int(2 * m))
+    return _adjacent(m, at)
+
+
+@terms.register(core.DOBM)
+@terms.register(core.DPBM)
+@terms.register(core.CompactDPBM)
+def _(estimator: Any, at: Setting) -> list[Term]:
+    m = _doubled(estimator, 2 * estimator.g, at)
+    subvectors = estimator.subvectors if isinstance(estimator, core.DOBM) else 4
+    if not isinstance(subvectors, int):
+        raise BadParameter(f"subvectors must be a number here, not {subvectors}")
+    return _shifted(m, max(ONE, m / subvectors), at)
+
+
+def weight_at(weight: Any, t: Expr, at: Setting) -> tuple[Expr, Expr]:
+    """A weight function at t, as the square of a constant factor, and the rest."""
+    if isinstance(weight, core.Cosine):
+        j = at.read(weight.j)
+        return 8 * (sympy.pi * j) ** 2, Wave(j * t)
+    powers = (at.read(c) * t**power for power, c in enumerate(weight.coefficients))
+    return at.read(weight.scale_squared), sympy.Add(*powers)
+
+
+@terms.register(core.Area)
+@terms.register(core.CvM)
+def _(estimator: Any, at: Setting) -> list[Term]:
+    m, area = at.read(estimator.m), isinstance(estimator, core.Area)
+    stride = ONE if estimator.overlapping else m
+    count = at.whole(at.n - m, stride) + 1
+    factor, weight = weight_at(estimator.weight, K / m, at)
+    bridge = (Stretch(ZERO, m, K / m), Stretch(ZERO, K, -ONE))  # Tₖ
+    scale = factor / (count * m ** (3 if area else 2))
+    return [Term(scale, bridge, count=count, stride=stride, span=(ONE, m), weight=weight, pooled=area)]
+
+
+def _window(window: core.Window, m: Expr, at: Setting) -> list[tuple[Expr, Expr, Expr]]:
+    """Pieces (low, high, w(K/m)) that cover 0 ≤ K ≤ m."""
+    t = K / m
+    if window is core.PARZEN:
+        half = at.whole(m, sympy.Integer(2))
+        return [(ZERO, half, 1 - 6 * t**2 + 6 * t**3), (half + 1, m, 2 * (1 - t) ** 3)]
+    formulas = {
+        core.BARTLETT: lambda: 1 - t,
+        core.QUADRATIC: lambda: 1 - t**2,
+        core.TUKEY_HANNING: lambda: (ONE + Wave(t / 2)) / 2,
+    }
+    return [(ZERO, m, formulas[window]())]
+
+
+def _at_lag(formula: Expr, lag: Expr) -> Expr:
+    return formula.xreplace({K: lag})
+
+
+@terms.register(core.Spectral)
+@terms.register(core.Periodogram)
+def _(estimator: Any, at: Setting) -> list[Term]:
+    m, n = at.read(estimator.m), at.n
+    now, later = (Stretch(ZERO, ONE),), (Stretch(K, K + 1),)
+
+    def lags(low: Expr, high: Expr, weight: Expr) -> Term:
+        return Term(2 / n, now, n, later, span=(low, high), weight=weight, tapered=True, centre=n)
+
+    found = [Term(1 / n, now, count=n, centre=n)]
+    for low, high, weight in _window(estimator.window, m, at):
+        low = ONE if low == 0 else low
+        found.append(lags(low, high, weight))
+        if isinstance(estimator, core.Periodogram):  # the pairs at lag q that wrap around are n − q apart
+            found.append(lags(n - high, n - low, _at_lag(weight, n - K)))
+    return found
+
+
+@terms.register
+def _(estimator: core.PartialSum, at: Setting) -> list[Term]:
+    """Σ Δ²w(k)·(the centred sum of k values)², piece by piece of the window."""
+    m, n = at.read(estimator.m), at.n
+    found, ends = [], defaultdict(lambda: ZERO)
+    for low, high, formula in _window(estimator.window, m, at):
+        w = partial(_at_lag, formula)
+        second = sympy.expand(w(K - 1) - 2 * w(K) + w(K + 1))
+        found.append(Term(1 / n, (Stretch(ZERO, K),), n - m + 1, span=(low, high), weight=second, centre=n))
+        # That is Δ² of the formula. A piece is 0 outside its range, which changes Δ² beside each end.
+        for inside, outside in [(high, high + 1)] + [(low, low - 1)] * (low != 0):
+            ends[inside] -= w(outside)
+            ends[outside] += w(inside)
+    found += [Term(weight / n, (Stretch(ZERO, k),), n - m + 1, centre=n) for k, weight in ends.items()]
+    return [term for term in found if term.scale != 0 and term.weight != 0]

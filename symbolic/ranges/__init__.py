@@ -1,0 +1,4 @@
+"""Closed forms that know their range, through substitution, arithmetic, limits and series.
+
+Read `ranged.py` first.
+"""
