@@ -118,7 +118,7 @@ def calibrate(
         return Calibration(data, values, math.nan if large.any() else 2.0, Printing(17, None), 0.0)
     with np.errstate(all="ignore"):
         degree = float(np.log(large[0] / values[best]) / np.log(_STRETCH))
-    printing = _printing(np.concatenate([values, along]), small, large)
+    printing = printing_of(np.concatenate([values, along]), small, large)
     return Calibration(data, values, degree, printing, _jitter(along, printing))
 
 
@@ -162,7 +162,7 @@ def written(values: Array) -> list[tuple[int, int]]:
     return [(len(text.rstrip("0")), len(text.rstrip("0")) - len(text) - power) for text, power in pairs]
 
 
-def _printing(usual: Array, small: Array, large: Array) -> Printing:
+def printing_of(usual: Array, small: Array, large: Array) -> Printing:
     digits, places = map(max, zip(*written(usual), strict=True))
     # Smaller values get more places, unless the number of places is what is fixed.
     if abs(places) >= 30 or any(count > places for _, count in written(small)):

@@ -16,6 +16,8 @@ from . import lag_weights
 from .least_length import MAX_LENGTH, lengthened
 from .quadratic import ADAPTIVE, COARSEST, Finding, examine
 from .report import Identity
+from .rules import descriptions
+from .rules.search import Likeness, search
 
 
 class _Tentative(int):
@@ -59,6 +61,31 @@ def _at(subject: Subject, n: int, sizes: Sequence[int] | None = None) -> Finding
 
 
 def _further(subject: Subject, found: Finding, may_lengthen: bool) -> Identity:
+    likeness = None
+    if not found.report.is_quadratic or found.is_blank or (found.match and found.match.unexplained):
+        likeness = search(subject, found.n)
+    if likeness and not likeness.contrary:
+        return as_rule(subject, likeness, found.n)
+    report = _at_best_length(subject, found, may_lengthen)
+    is_open = likeness and report.is_quadratic is False and not report.lengths
+    return descriptions.with_relative(report, likeness) if likeness and is_open else report
+
+
+def as_rule(subject: Subject, likeness: Likeness, n: int) -> Identity:
+    """The report on a function that gave all the answers of a rule."""
+    report, candidate = descriptions.named(likeness, n), likeness.candidate
+    if subject.is_slow or not descriptions.is_lag_window(candidate.rule):
+        return report
+    window = lag_weights.of_function(subject, candidate.output.degree, likeness.answers.precision)
+    subject.hang = None
+    return (
+        replace(report, lag_weights=window.weights, notes=(*report.notes, window.notes[0]))
+        if window
+        else report
+    )
+
+
+def _at_best_length(subject: Subject, found: Finding, may_lengthen: bool) -> Identity:
     longer = found
     if may_lengthen or found.match or found.report.is_quadratic is False:
         longer = lengthened(subject, found, partial(_at, subject))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from ....core import Estimator
+from ....core import Estimator, Rule
 from ...display import Block, Table, Toned
 from ..calling.replies import Array
 from .descriptions import listing, number
@@ -19,6 +19,8 @@ class Identity(Pictured):
     """What a function is, on series of length `n`.
 
     If `estimator` is not None, the function's value (squared if `is_root`) equals `scale` × `estimator`.
+    If `rule` is not None, the function is that rule, and returns its `output`: "sigma2", "variance of the mean",
+    "standard error", "tau" or "ess".
 
     Attributes:
         description: The finding in one sentence. `notes` add to it.
@@ -60,30 +62,39 @@ class Identity(Pictured):
     digits: int | None = None
     problem: str | None = None
     notes: tuple[str, ...] = ()
+    rule: Rule | None = None
+    output: str | None = None
     other_names: tuple[str, ...] = ()
     lag_weights: tuple[float, ...] | None = None
     mean: Fraction | float | None = None
     power_of_n: int = 0
 
     def blocks(self) -> Iterator[Block]:
-        yield Toned(self.description, "bad" if self.problem else "good" if self.estimator else "warning")
+        yield Toned(
+            self.description, "bad" if self.problem else "good" if self.estimator or self.rule else "warning"
+        )
         if self.other_names:
             yield f"The same form by other names: {'; '.join(self.other_names)}."
         scale = None if self.scale is None else number(self.scale)
         if scale and self.scale_formula and any(letter in self.scale_formula for letter in "nmb"):
             scale = f"{self.scale_formula} = {scale}"
-        nearest = None
+        nearest = repr(self.nearest) if self.nearest else None
         if self.nearest and self.nearest_scale:
             factor = number(self.nearest_scale) if self.lengths else f"{float(self.nearest_scale):.4g}"
             apart = "" if self.distance is None else f", {100 * self.distance:.2g} % apart on random data"
             nearest = f"{factor} × {self.nearest!r}{apart}"
         moments = "i.i.d. N(0, 1)" + ("" if self.scale in (None, 1) else ", unscaled")
         moments += {-1: ", times n", 0: "", 1: ", over n"}[self.power_of_n]
+        package = self.rule and self.rule.package
+        is_of_rule = isinstance(self.rule or self.nearest, Rule) and bool(self.lengths)
         rows = {
             "estimator": self.estimator,
+            "rule": self.rule,
+            "returns": self.output,
+            "package": package and f"{package.name}: {package.call}",
             "scale": scale,
             "square root": self.is_root if self.is_quadratic else None,
-            "holds at n": listing(self.lengths) or None,
+            "holds at n": None if is_of_rule else listing(self.lengths) or None,
             "nearest estimator": nearest,
             "lag weights": _listed(weights) if (weights := self.drawn_weights()) else None,
             f"mean, {moments}": self.mean if self.bias is None else None,
@@ -94,7 +105,7 @@ class Identity(Pictured):
         }
         shown = [[name, _cell(value)] for name, value in rows.items() if value is not None]
         if shown:
-            yield Table([f"at n = {self.n}", ""], shown)
+            yield Table(["at every n tried" if is_of_rule else f"at n = {self.n}", ""], shown)
         yield from self.notes
 
     def drawn_weights(self) -> tuple[float, ...] | None:
