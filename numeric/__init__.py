@@ -1,4 +1,7 @@
-"""Every estimator as a stream: one pass over the data, in doubles, Fractions or mpmath numbers."""
+"""Every estimator as a stream: one pass over the data, in doubles, Fractions or mpmath numbers.
+
+Read `streaming/streams.py` first.
+"""
 
 import lazy_loader
 

@@ -1,4 +1,7 @@
-"""Exact algebra of the estimators: their quadratic forms, moments and distributions."""
+"""Exact algebra of the estimators: their quadratic forms, moments and distributions.
+
+Read `moments/moments.py` first.
+"""
 
 import lazy_loader
 

@@ -1,4 +1,7 @@
-"""The papers' formulas, our streams and other people's code, held against the exact results."""
+"""The papers' formulas, our streams and other people's code, held against the exact results.
+
+Read `audit.py` first.
+"""
 
 import lazy_loader
 

@@ -1,4 +1,7 @@
-"""Monte Carlo studies of estimators and plain functions, on one machine or on a cluster."""
+"""Monte Carlo studies of estimators and plain functions, on one machine or on a cluster.
+
+Read `study.py` first.
+"""
 
 from .report import Experiment
 from .rows import Figure, Row
