@@ -13,5 +13,6 @@ from .efficiency import budget_factor as budget_factor
 from .efficiency import efficiency as efficiency
 from .efficiency import mse_efficiency as mse_efficiency
 from .experiments import experiment as experiment
+from .identities.equivalence import equivalent as equivalent
 from .identities.formula import formula as formula
 from .stream_checks import streams as streams
