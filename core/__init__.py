@@ -1,4 +1,7 @@
-"""What an estimator, weight, window or process is: validated parameters, and their one spelling."""
+"""What an estimator, weight, window or process is: validated parameters, and their one spelling.
+
+Read `estimator.py` first.
+"""
 
 from .batch_means import DBM, DOBM, DPBM, NBM, OBM, BatchMeans, CompactDPBM, PartialBatch, SampleVariance
 from .errors import BadData, BadNotation, BadParameter, NotEnoughData, NotExact, TooLarge

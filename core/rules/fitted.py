@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from ..errors import BadParameter
-from ..parameters import Real, Size, flag, size
+from ..parameters import Real, Size, flag
 from ..windows import BARTLETT, PARZEN, QUADRATIC_SPECTRAL, TRUNCATED, TUKEY_HANNING, NamedWindow
-from .rule import Package, Rule, constant, word
+from .rule import Package, Rule, constant, count, word
 
 _VARIANTS = ("sandwich", "arch")
 _SANDWICH_KERNELS = {
@@ -65,7 +65,7 @@ class Lugsail(Rule):
         if isinstance(self.size, str):
             self._settle(size=word("size", self.size, ("sqroot", "cuberoot")))
         elif self.size is not None:
-            self._settle(size=size("size", self.size))
+            self._settle(size=count("size", self.size, least=1))
 
     @property
     def fewest(self) -> Size:

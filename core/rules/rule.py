@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from ..errors import BadParameter
 from ..estimator import Estimator
-from ..parameters import Real, real, spell, surely
+from ..parameters import Real, has_symbols, real, size, spell, surely
 
 MAX_CONSTANT = 10**6
 
@@ -65,6 +65,13 @@ def word(name: str, value: Any, choices: Collection[str]) -> str:
 def constant(name: str, value: Any, least: Real = Fraction(1, MAX_CONSTANT)) -> Real:
     """A tuning constant."""
     exact = real(name, value)
-    if surely(exact < least) or surely(exact > MAX_CONSTANT):
+    if not (surely(exact >= least) and surely(exact <= MAX_CONSTANT)):
         raise BadParameter(f"{name} must be between {spell(least)} and {MAX_CONSTANT:,}, not {spell(exact)}")
     return exact
+
+
+def count(name: str, value: Any, least: int) -> int:
+    """A whole number. Rules have no exact moments, so a symbol is of no use."""
+    if has_symbols(value):
+        raise BadParameter(f"{name} must be a whole number of at least {least}, not {value}")
+    return size(name, value, least)

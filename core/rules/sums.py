@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from ..parameters import Real, Size, flag, size
-from .rule import Package, Rule, constant, word
+from ..parameters import Real, Size, flag
+from .rule import Package, Rule, constant, count, word
 
 _SEQUENCES = {
     "monotone": Package("R mcmc", "initseq(x)$var.dec", "sigma2"),
@@ -21,7 +21,7 @@ _STANS = {
 
 @dataclass(frozen=True, repr=False)
 class Geyer(Rule):
-    """Geyer's (1992) initial sequences: the K pairs γ(2k) + γ(2k + 1) before the first that is not positive.
+    """Geyer's (1992) initial sequences: the K pairs γ(2k) + γ(2k + 1) before the first that is negative.
 
     "positive" adds them as they are, "monotone" their running minimum, and "convex" the greatest convex
     minorant of that. "numpyro" is "monotone", but that the first pair does not bound the others.
@@ -123,7 +123,7 @@ class FirstZero(Rule):
     letter = "T"
 
     def __post_init__(self) -> None:
-        self._settle(mintime=size("mintime", self.mintime, least=0), fast=flag("fast", self.fast))
+        self._settle(mintime=count("mintime", self.mintime, least=0), fast=flag("fast", self.fast))
 
     @property
     def package(self) -> Package:

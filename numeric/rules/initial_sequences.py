@@ -25,7 +25,8 @@ def _geyer(rule: Geyer, series: Series) -> Choice:
     pairs, stop = series.values[:0], None
     for count in series.counts():
         pairs = _pairs(series.products(count))
-        if (stop := first(pairs <= 0)) is not None:
+        # mcmc goes on past a pair of exactly 0. A running minimum gains nothing from there on.
+        if (stop := first(pairs < 0 if rule.sequence == "positive" else pairs <= 0)) is not None:
             break
     terms = pairs[:stop]
     if rule.sequence == "numpyro":

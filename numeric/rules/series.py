@@ -9,8 +9,9 @@ import numpy as np
 from ..arithmetic import Arithmetic, Array, Number, exact
 from ..interrupts import imported
 
-_DIRECT_WORK = 100_000  # Up to this many multiplications, plain sums are the quickest.
-_FEW_LAGS = 8
+# Plain sums are the quickest for all lags of a short series, and for some lags of one that stays in the cache.
+_SHORT, _CACHED = 300, 30_000
+_FEW_LAGS, _SOME_LAGS = 8, 48
 _MATRIX_LAGS = 128  # Up to this many, two matrix products beat an FFT.
 
 
@@ -44,8 +45,10 @@ class Series:
 
     def counts(self) -> Iterator[int]:
         """Ever more lags, and at last all. Most searches end early, and none takes more than two FFTs."""
-        steps = (_FEW_LAGS, 32, _MATRIX_LAGS, self.n // 4) if self.n > 4096 else (32, _MATRIX_LAGS)
-        yield from (count for count in steps if count < self.n and self.n**2 > _DIRECT_WORK)
+        if self.n > _SHORT:
+            yield 2 * _FEW_LAGS
+        if self.n > 10 * _SHORT:
+            yield from (_SOME_LAGS, self.n // 4)
         yield self.n
 
     def number(self, value: float | Fraction) -> Number:
@@ -77,9 +80,9 @@ def first(condition: Array) -> int | None:
 def _in_doubles(u: Array, count: int) -> Array:
     """At least `count` products."""
     n = len(u)
-    if n * count <= _DIRECT_WORK:
+    if n <= _SHORT or (count <= _SOME_LAGS and n <= _CACHED):
         return np.correlate(np.concatenate([u, np.zeros(count - 1)]), u)
-    if count <= _MATRIX_LAGS and n > 32 * count:
+    if count <= _MATRIX_LAGS and n > 64 * count:
         return _by_matrices(u, -(-count // _FEW_LAGS) * _FEW_LAGS)
     fft = imported("scipy.fft")
     size = fft.next_fast_len(n + count, real=True)

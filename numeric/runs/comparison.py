@@ -7,14 +7,12 @@ import reprlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from ... import core
 from ...core import Auto, BadParameter, Estimator, Rule
 from ..arithmetic import DOUBLE, arithmetic_of
 from ..result import Result
-from ..streaming.observations import pieces, require_finite
 from ..streaming.streams import estimate
+from ..streaming.whole import as_doubles
 from .pooling import pool
 
 USUAL = (
@@ -119,8 +117,7 @@ def compare(data: Any, estimators: Iterable[Estimator] | None = None, number: ty
     """
     chosen, arithmetic = _checked(estimators), arithmetic_of(number)
     if arithmetic == DOUBLE:
-        data = np.concatenate([np.zeros(0), *pieces(data, DOUBLE)])
-        require_finite(data, 0, 0)
+        data = as_doubles(data)
     elif isinstance(data, Iterator):
         data = list(data)
     outcomes: dict[Estimator, Result | str] = {}

@@ -4,13 +4,14 @@ import os
 from math import isfinite
 from typing import Any
 
-from ...core import Auto, Estimator
+from ...core import Auto, Estimator, Rule
 from ..arithmetic import Arithmetic, arithmetic_of, quietly
 from ..result import Result
 from . import checkpoint
 from .ledger import Ledger
 from .packing import pack, unpack
 from .readout import read_out
+from .whole import estimate_whole
 
 
 class Stream:
@@ -97,6 +98,8 @@ def estimate(
     data: Any, estimator: Estimator | None = None, number: type = float, flags: Any = None
 ) -> Result:
     """The result of a stream that is given `data`: a list, array, Series or generator."""
+    if isinstance(estimator, Rule) and number is float and flags is None:
+        return estimate_whole(data, estimator)
     running = stream(estimator, number)
     running.extend(data, flags)
     return running.result()

@@ -50,6 +50,8 @@ def test_options_that_no_package_has():
         (lambda: Stan(1), "variant"),
         (lambda: Sokal(0), "c must be between"),
         (lambda: Sokal("5"), "real number"),
+        (lambda: parse("Sokal(c)"), "c must be between"),
+        (lambda: parse("Lugsail(size=m)"), "whole number"),
         (lambda: Wolff(-1), "s must be between"),
         (lambda: FirstZero(1.5), "whole number"),
         (lambda: Lugsail(r=0.5), "r must be between"),

@@ -48,7 +48,7 @@ def _rule(kind: Any) -> Callable[[Any], Any]:
 @_rule(core.Geyer)
 def _geyer(rule: core.Geyer, run: Run) -> Any:
     gamma, terms = run.products / run.n, []
-    while len(terms) < run.n // 2 and (pair := gamma[2 * len(terms)] + gamma[2 * len(terms) + 1]) > 0:
+    while len(terms) < run.n // 2 and (pair := gamma[2 * len(terms)] + gamma[2 * len(terms) + 1]) >= 0:
         bounded = rule.sequence != "positive" and len(terms) > (rule.sequence == "numpyro")
         terms.append(min(pair, terms[-1]) if bounded else pair)
     k, ran_out = len(terms), len(terms) == run.n // 2

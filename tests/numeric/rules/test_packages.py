@@ -26,6 +26,9 @@ from tavc.core import (
 
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::UserWarning")
 
+# Whole numbers with a whole mean, whose autocovariances are often exactly 0.
+TIED = list(np.random.default_rng(0).permuted(np.tile([0.0, 1, 2] * 8, (60, 1)), axis=1))
+
 RECORDED = [
     (Geyer("positive"), 15, 18390.49034),
     (Geyer(), 15, 16723.639852),
@@ -67,7 +70,7 @@ def assert_equal(rule, series, values):
             "standard error": lambda v, n=n: n * v**2,
             "tau": lambda v, x=x: v * x.var(),
             "ess": lambda v, x=x: len(x) * x.var() / v,
-        }[rule.package.returns](float(np.squeeze(value)))
+        }[rule.package.returns](float(np.squeeze(np.asarray(value, dtype=float))))
         found = numeric.estimate(x, rule).sigma2
         assert found == pytest.approx(wanted, rel=1e-9, abs=1e-13 * x.var()), (rule, n)
 
@@ -108,9 +111,7 @@ def test_pyerrors(s, many_series):
 def test_pymbar(options, many_series):
     from pymbar.timeseries import statistical_inefficiency
 
-    # Whole numbers with a whole mean, whose autocovariances are often exactly 0.
-    rng = np.random.default_rng(0)
-    series = [*many_series, *(rng.permutation([0.0, 1, 2] * 8) for _ in range(40))]
+    series = [*many_series, *TIED]
     assert_equal(FirstZero(**options), series, [statistical_inefficiency(x, **options) for x in series])
 
 
@@ -155,24 +156,25 @@ IN_R = [
 def from_r(many_series):
     """One process runs the call that each rule names as its own, on every series that is quick there."""
     series = [x for x in many_series if len(x) < 1000]
+    tied = {rule: TIED if isinstance(rule, Geyer | Stan) else [] for rule in IN_R}
     calls = "".join(
         f'if (require({rule.package.name[2:]})) cat({i}, sprintf("%.17g", '
-        f'sapply(series, function(x) {rule.package.call})), "\\n")\n'
+        f'sapply(series[1:{len(series) + len(tied[rule])}], function(x) {rule.package.call})), "\\n")\n'
         for i, rule in enumerate(IN_R)
     )
-    data = ",\n".join(f"c({', '.join(map(float.hex, x))})".replace(", ", ",\n") for x in series)
+    data = ",\n".join(f"c({', '.join(map(float.hex, x))})".replace(", ", ",\n") for x in series + TIED)
     try:
         script = f"series <- list({data})\n{calls}"
         run = subprocess.run(["Rscript", "-"], input=script, capture_output=True, text=True)
     except OSError:
         pytest.skip("R is not installed")
     assert run.returncode == 0, run.stderr
-    return series, {IN_R[int(i)]: values for i, *values in map(str.split, run.stdout.splitlines())}
+    rows = [(IN_R[int(i)], values) for i, *values in map(str.split, run.stdout.splitlines())]
+    return {rule: (series + tied[rule], values) for rule, values in rows}
 
 
 @pytest.mark.parametrize("rule", IN_R, ids=repr)
 def test_r(rule, from_r):
-    series, values = from_r
-    if rule not in values:
+    if rule not in from_r:
         pytest.skip(f"{rule.package.name} is not installed")
-    assert_equal(rule, series, map(float, values[rule]))
+    assert_equal(rule, *from_r[rule])

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import partial
 
 import mpmath
 import numpy as np
@@ -51,7 +52,7 @@ def test_other_options_pass_the_audit():
 
 
 @pytest.mark.parametrize(
-    ("n", "count"), [(9, 9), (300, 300), (20_003, 7), (20_003, 100), (20_480, 128), (999, 200)]
+    ("n", "count"), [(9, 9), (300, 300), (999, 40), (40_003, 7), (40_003, 100), (40_960, 128), (999, 200)]
 )
 def test_every_way_to_the_lagged_products(n, count):
     u = np.random.default_rng(n).normal(size=n)
@@ -101,6 +102,25 @@ def test_short_runs_of_few_values_give_a_number_or_a_reason(rule):
             continue
         assert math.isfinite(result.sigma2) and math.isfinite(result.window) and result.dof >= 1
         assert result.sigma2 > 1e-13 or result.warnings, data
+
+
+@pytest.mark.parametrize("rule", RULES, ids=repr)
+def test_an_estimate_is_the_streams_to_the_last_bit_and_error(rule):
+    def outcome(compute):
+        try:
+            return compute()
+        except ValueError as error:
+            return type(error), str(error)
+
+    def streamed(data):
+        stream = numeric.stream(rule)
+        stream.extend(data)
+        return stream.result()
+
+    good = [WALK, ALTERNATING[::2] + 1e9, WALK * 1e140, [0.1] * 9, [1, 5, 2, 7, 3, 1], range(70_000)]
+    bad = [[], [1], [1, math.nan], [*WALK, math.inf], WALK * 1e200, WALK * 1e-200, "12345", np.ones((9, 2))]
+    for data in good + bad:
+        assert outcome(partial(numeric.estimate, data, rule)) == outcome(partial(streamed, data))
 
 
 def test_fractions_are_exact(table_series):
