@@ -20,6 +20,7 @@ class Result:
     `mean`, `sigma2` and `variance` (the sample variance) have the stream's number type. `batch_size` is None for
     Regenerative, and the largest of its terms' for a Combination. `scales` holds Auto's (batch size, estimate)
     pairs. `window` is what a rule chose, such as Sokal's M, and its `batch_size` is that rounded up, or 1.
+    `skewness` is Auto's estimate of the skewness of `mean`, which makes the interval lopsided. Others have 0.
 
     >>> from tavc import numeric
     >>> from tavc.core import NBM
@@ -40,6 +41,7 @@ class Result:
     known_dof: float | None = field(default=None, repr=False)
     scales: tuple[tuple[int, Number], ...] = field(default=(), repr=False)
     window: float | None = field(default=None, repr=False)
+    skewness: float = field(default=0.0, repr=False)
 
     @cached_property
     def dof(self) -> float:
@@ -68,22 +70,34 @@ class Result:
         return self.n * (self.variance / self.sigma2)
 
     def half_width(self, level: float = 0.95) -> Number:
-        """The standard error times the quantile of Student's t with `dof` degrees of freedom."""
+        """The longer side of the interval."""
+        return max(self._sides(level))
+
+    def interval(self, level: float = 0.95) -> tuple[Number, Number]:
+        """The confidence interval for the mean, as (low, high).
+
+        Each side is the standard error times the quantile of Student's t with `dof` degrees of freedom.
+        With `skewness`, the side of the long tail is longer.
+        """
+        below, above = self._sides(level)
+        return self.mean - below, self.mean + above
+
+    def _sides(self, level: float) -> tuple[Number, Number]:
         if not (isinstance(level, numbers.Real) and 0 < level < 1):
             raise BadParameter(f"level must be between 0 and 1, such as 0.95, not {level!r}")
-        if self.standard_error == 0:
-            return self.standard_error
+        error = self.standard_error
+        if error == 0:
+            return error, error
         quantile = -float(imported("scipy.special").stdtrit(self.dof, float(1 - level) / 2))
         if not math.isfinite(quantile):
             raise ValueError(
                 f"{self.estimator!r} has {self.dof:.3g} degrees of freedom: too few for an interval"
             )
-        return quantile * self.standard_error
-
-    def interval(self, level: float = 0.95) -> tuple[Number, Number]:
-        """The confidence interval for the mean, as (low, high)."""
-        half_width = self.half_width(level)
-        return self.mean - half_width, self.mean + half_width
+        if not self.skewness:
+            return quantile * error, quantile * error
+        # A run that saw too little of the long tail has both a mean and an error that are too small.
+        longer = quantile + abs(self.skewness) * (2 * quantile * quantile + 1) / 3
+        return (quantile * error, longer * error) if self.skewness > 0 else (longer * error, quantile * error)
 
     def _require_nonnegative(self, what: str) -> None:
         if self.sigma2 < 0:

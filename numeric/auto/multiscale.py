@@ -5,23 +5,17 @@ So all levels together see 2n cells. Each keeps its squared differences at lags 
 centring, its mean and sum of squares, and its first and last few cells.
 """
 
-import itertools
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
-from ...core import Auto
-from ..arithmetic import Arithmetic, Array, Number
+from ..arithmetic import Array, Number
 from ..compiling.compiler import helper, minus, reduction
 from ..compiling.vectors import copy, fill
-from ..kernels.kernel import Block, Kernel, Reading, Start
-from .estimate import read_levels
-from .levels import LAGS, Level
+from ..kernels.kernel import Block, Start
+from .levels import LAGS
 
-_LEVELS = 50
-# A level takes its cells a segment at a time. Long segments are faster, and only the low levels are busy.
-_SHORTEST_SEGMENT = 32
-_BUSY_LEVELS = 3
+LEVELS = 50
+# A level takes its cells a segment at a time. So one with fewer cells than this still holds them all.
+SHORTEST_SEGMENT = 32
 
 
 class State(NamedTuple):
@@ -42,17 +36,17 @@ class Plan(NamedTuple):
 
 
 @helper
-def _step(state: State, plan: Plan, block: Block) -> None:
+def step(state: State, plan: Plan, block: Block) -> None:
     finish = len(block.values) == 0
     state.waiting[0] += len(block.values)
-    for level in range(_LEVELS):
+    for level in range(LEVELS):
         room = state.cells[plan.starts[level] : plan.starts[level + 1]]
         count = state.waiting[level]
         if LAGS + count < len(room) and not finish:
             break
         if count:
             _absorb(state, level, room[: LAGS + count])
-        if count > 1 and level + 1 < _LEVELS:
+        if count > 1 and level + 1 < LEVELS:
             above = state.cells[plan.starts[level + 1] + LAGS + state.waiting[level + 1] :]
             _add_pairs(room[LAGS:], above[: count // 2])
             state.waiting[level + 1] += count // 2
@@ -66,7 +60,7 @@ def _step(state: State, plan: Plan, block: Block) -> None:
 def _absorb(state: State, level: int, cells: Array) -> None:
     before, count, row = int(state.absorbed[level]), len(cells) - LAGS, level * LAGS
     if not before:
-        # Copies of the first cell stand in for the missing past. `_level` takes their share out again.
+        # Copies of the first cell stand in for the missing past. `fill_level` takes their share out again.
         fill(cells[:LAGS], cells[LAGS])
         copy(cells[LAGS : 2 * LAGS], state.heads[row:])
     linear, squares = _tally(cells, state.differences[row:])
@@ -115,68 +109,3 @@ def _squared_gap(a: Number, b: Number) -> Number:
 def _add_pairs(cells: Array, out: Array) -> None:
     for i in range(len(out)):
         out[i] = cells[2 * i] + cells[2 * i + 1]
-
-
-class MultiscaleKernel(Kernel, serves=(Auto,)):
-    step = staticmethod(_step)
-
-    def __init__(self, estimator: Auto, arithmetic: Arithmetic) -> None:
-        super().__init__(estimator, arithmetic)
-        # A segment is at least half of the one below, so the pairs from below fill it exactly.
-        # Level 0 takes each block at once, while the next is on its way from memory.
-        lengths = [
-            arithmetic.block,
-            *(2 * arithmetic.block >> max(j - _BUSY_LEVELS, 0) for j in range(1, _LEVELS)),
-        ]
-        segments = [max(length, _SHORTEST_SEGMENT) for length in lengths]
-        starts = [0, *itertools.accumulate(LAGS + segment for segment in segments)]
-        self.plan = Plan(np.array(starts, dtype=np.int64))
-        self.state = State(
-            cells=arithmetic.zeros(starts[-1]),
-            place=Start.zero(arithmetic),
-            waiting=np.zeros(_LEVELS, dtype=np.int64),
-            absorbed=np.zeros(_LEVELS, dtype=np.int64),
-            heads=arithmetic.zeros(_LEVELS * LAGS),
-            means=arithmetic.zeros(_LEVELS),
-            squares=arithmetic.zeros(_LEVELS),
-            differences=arithmetic.zeros(_LEVELS * LAGS),
-        )
-
-    def inbox(self) -> tuple[Array, Any]:
-        return self.state.cells[LAGS:], self.state.place
-
-    def is_sound(self, blank: Kernel) -> bool:
-        state, arrived = self.state, self.n
-        for level, room in enumerate(np.diff(self.plan.starts).tolist()):
-            waiting = arrived % (room - LAGS)
-            if (state.waiting[level], state.absorbed[level]) != (waiting, arrived - waiting):
-                return False
-            arrived = (arrived - waiting) // 2
-        return state.place.filled == state.waiting[0] and not arrived
-
-    def read(self) -> Reading:
-        outline = self._held(next(j for j in range(_LEVELS) if self.n >> j < _SHORTEST_SEGMENT))[LAGS:]
-        return read_levels(self.levels(), outline.tolist(), self.mean, self.variance, self.arithmetic)
-
-    def levels(self) -> list[Level]:
-        """Every level with two cells or more. Like `read`, it is for a finished copy."""
-        return [self._level(j) for j in range(min(self.n.bit_length() - 1, _LEVELS))]
-
-    def _held(self, level: int) -> Array:
-        start = self.plan.starts[level]
-        return self.state.cells[start : start + LAGS + self.state.waiting[level]]
-
-    def _level(self, level: int) -> Level:
-        state, row = self.state, level * LAGS
-        count, mean, squares = state.absorbed.item(level), state.means.item(level), state.squares.item(level)
-        edge = min(count, LAGS)
-        head = [cell - mean for cell in state.heads[row : row + edge].tolist()]
-        tail = [cell - mean for cell in self._held(level)[: -edge - 1 : -1].tolist()]
-        products, unpaired = [squares], 0
-        for first, last, differences in zip(
-            head, tail, state.differences[row : row + edge].tolist(), strict=True
-        ):
-            padding = first - head[0]
-            unpaired += first * first + last * last - padding * padding
-            products.append(squares - (unpaired + differences) / 2)
-        return Level(1 << level, count, mean, products[:count], head, tail)

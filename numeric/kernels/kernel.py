@@ -46,6 +46,7 @@ class Reading(NamedTuple):
     dof: float | None = None
     scales: tuple[tuple[int, Number], ...] = ()
     window: float | None = None
+    skewness: float = 0.0
 
 
 class Kernel:

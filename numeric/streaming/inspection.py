@@ -2,7 +2,8 @@
 
 from ...core import BatchMeans
 from ..arithmetic import Number
-from ..auto.multiscale import MultiscaleKernel
+from ..auto.kernel import MultiscaleKernel
+from ..auto.levels import LAGS, batch_means
 from .streams import Stream
 
 
@@ -12,9 +13,9 @@ def level_estimates(running: Stream) -> dict[BatchMeans, Number]:
     assert isinstance(kernel, MultiscaleKernel)
     return {
         BatchMeans(cells * level.width, level.width): kernel.arithmetic.public(
-            level.batch_means(cells, kernel.n, kernel.mean)
+            batch_means(level, cells, kernel.n, kernel.mean)
         )
         for level in kernel.levels()
-        for cells in range(1, len(level.products) + 1)
+        for cells in range(1, min(level.size, LAGS + 1) + 1)
         if BatchMeans(cells * level.width, level.width).fewest <= kernel.n
     }

@@ -42,8 +42,8 @@ def read_out(estimator: Estimator, kernels: list[Kernel], coefficients: list[Num
     public = first.arithmetic.public
     mean, sigma2, variance = map(public, (mean, sigma2, variance))
     scales = tuple((m, public(value)) for m, value in readings[0].scales)
-    dof, window = readings[0].dof, readings[0].window
-    return Result(estimator, first.n, mean, sigma2, variance, batch_size, warnings, dof, scales, window)
+    chosen = readings[0].dof, scales, readings[0].window, readings[0].skewness
+    return Result(estimator, first.n, mean, sigma2, variance, batch_size, warnings, *chosen)
 
 
 def _without_false_sign(estimator: Estimator, value: Number) -> Number:

@@ -58,7 +58,18 @@ def _auto(estimator: Auto, run: Run) -> Reference:
         scales=scales,
         warnings=_warnings(run, widths[-1], time, noise),
         tolerance=_TOLERANCE,
+        skewness=_skewness(cells_of(run, widths[-1])),
     )
+
+
+def quantile_within(longer: float, skewness: float) -> float:
+    """The t for which the interval's longer side is t + |skewness|·(2t² + 1)/3 standard errors."""
+    rest = longer - abs(skewness) / 3
+    return 2 * rest / (1 + math.sqrt(1 + 8 * abs(skewness) * rest / 3))
+
+
+def _skewness(cells: Array) -> float:
+    return float(np.mean((cells / cells.std()) ** 3)) / math.sqrt(len(cells))
 
 
 def _models(cells: Array, unit: float) -> tuple[list[Model], int]:

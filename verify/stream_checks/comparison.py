@@ -11,6 +11,7 @@ import mpmath
 from scipy import special
 
 from ...core import Estimator, NotEnoughData
+from .auto_rule import quantile_within
 from .references import Reference
 from .rule_references import RuleReference
 
@@ -96,6 +97,7 @@ def compare(result: Any, expected: Expected | None, number: type, tolerance: Any
         same("window", result.window, reference.window, reference.tolerance)
     else:
         same("window", result.window, None)
+    same("skewness", result.skewness, reference.skewness, reference.tolerance, 1)
     same("list of scales", [m for m, _ in result.scales], [m for m, _ in reference.scales])
     for (m, got), (_, wanted) in zip(result.scales, reference.scales, strict=True):
         same(f"scale {m}", got, wanted, DOUBLE_TOLERANCE, variance)
@@ -140,12 +142,18 @@ def _compare_dof(result: Any, dof: float) -> None:
             _require_boundless(result, level)
             continue
         half_width = result.half_width(*arguments)
+        shorter = half_width
         if result.sigma2:
-            missed = _tails(result.dof, float(half_width / result.standard_error))
+            t = float(half_width / result.standard_error)
+            if result.skewness:
+                t = quantile_within(t, result.skewness)
+                shorter = t * result.standard_error
+            missed = _tails(result.dof, t)
             same(f"chance to miss with half_width({level})", missed, 1 - level, _DOF_TOLERANCE)
         else:
             same("half_width", half_width, 0)
-        ends = result.mean - half_width, result.mean + half_width
+        below, above = (shorter, half_width) if result.skewness > 0 else (half_width, shorter)
+        ends = result.mean - below, result.mean + above
         for got, wanted in zip(result.interval(*arguments), ends, strict=True):
             same(f"end of interval({level})", got, wanted, 1e-14, half_width)
 

@@ -28,6 +28,7 @@ class Reference:
     scales: tuple[tuple[int, Any], ...] = ()
     warnings: tuple[str, ...] = ()
     tolerance: float = 0.0
+    skewness: float = 0.0
 
 
 def reference(estimator: core.Estimator, run: Run) -> Reference | None:

@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 
 from tavc import numeric
 from tavc.core import AR1, IID, MA1, MM1, BatchMeans, NotEnoughData
-from tavc.numeric.auto.models import fit_models
+from tavc.numeric.auto.models import LOG_GAIN, MISFIT, MODELS, TAPS, fit_models
+from tavc.numeric.auto.models import NOISE as NOISES
 from tavc.numeric.streaming.inspection import level_estimates
 
 NOISE = numeric.simulate(IID(), 3001, seed=1)
@@ -128,22 +129,28 @@ def test_a_saved_state_with_wrong_counters_is_refused(counter):
         pickle.loads(pickle.dumps(running))
 
 
+def fitted(rho):
+    fits = np.empty((TAPS + 1, MODELS))
+    fit_models(np.array(rho), 1000, fits)
+    return np.exp(fits[LOG_GAIN]), fits[NOISES], fits[MISFIT]
+
+
 def test_the_models_solve_the_yule_walker_equations():
     rho = np.array([1, 0.45, 0.2, 0.15, 0.05, 0.1, -0.05])
-    fits = fit_models(rho[None], np.array([1000]))
+    gain, _, misfit = fitted(rho)
     errors = []
     for order in range(1, 7):
         phis = scipy.linalg.solve_toeplitz(rho[:order], rho[1 : order + 1])
         errors.append(1 - phis @ rho[1 : order + 1])
-        assert fits.gain[0, order] == pytest.approx(errors[-1] / (1 - phis.sum()) ** 2)
-    assert fits.misfit[0, 1:7] == pytest.approx(1000 * np.log(np.array(errors) / errors[-1]))
+        assert gain[order] == pytest.approx(errors[-1] / (1 - phis.sum()) ** 2)
+    assert misfit[1:7] == pytest.approx(1000 * np.log(np.array(errors) / errors[-1]))
 
 
 def test_the_true_model_has_no_misfit_and_its_textbook_noise():
-    fits = fit_models(np.array([0.9 ** np.arange(7), [1, 0.4, 0, 0, 0, 0, 0]]), np.array([1000, 1000]))
-    assert (fits.gain[0, 1], fits.noise[0, 1]) == pytest.approx((19, (2 + 4 * 19) / 1000))
-    assert fits.gain[1, -1] == pytest.approx(1.8)
-    assert (fits.misfit[0, 1], fits.misfit[1, -1]) == pytest.approx((0, 0), abs=1e-6)
+    gain, noise, misfit = fitted(0.9 ** np.arange(7))
+    assert (gain[1], noise[1], misfit[1]) == pytest.approx((19, (2 + 4 * 19) / 1000, 0), abs=1e-6)
+    gain, _, misfit = fitted([1, 0.4, 0, 0, 0, 0, 0])
+    assert (gain[-1], misfit[-1]) == pytest.approx((1.8, 0), abs=1e-6)
 
 
 def two_scales(n, rng):

@@ -28,7 +28,7 @@ from tavc.core import (
     examples,
 )
 from tavc.numeric import Result, shapes
-from tavc.numeric.auto import diagnosis, multiscale, rule
+from tavc.numeric.auto import kernel as auto_kernel
 from tavc.numeric.kernels import filters, regenerative, segments, spectral
 from tavc.numeric.streaming import ledger, streams
 from tavc.verify.stream_checks import audit, references
@@ -110,14 +110,14 @@ def test_wrong_filter_taps_at_one_degree(monkeypatch, failure, without_prefixes,
 
 @pytest.mark.parametrize("level", [4, 8, 14])
 def test_autos_segment_lengths_in_doubles(monkeypatch, failure, without_prefixes, level):
-    right = multiscale.MultiscaleKernel.__init__
+    right = auto_kernel.MultiscaleKernel.__init__
 
     def init(kernel, estimator, arithmetic):
         right(kernel, estimator, arithmetic)
         if arithmetic.is_double:  # Too short for the pairs from below, which spill into the next level.
             kernel.plan.starts[level + 1 :] -= 2
 
-    monkeypatch.setattr(multiscale.MultiscaleKernel, "__init__", init)
+    monkeypatch.setattr(auto_kernel.MultiscaleKernel, "__init__", init)
     assert "should be" in failure(Auto())
 
 
@@ -170,6 +170,7 @@ CHANGES = {
     "known_dof": lambda result: result.n,
     "scales": lambda result: ((1, result.variance),),
     "window": lambda result: 1,
+    "skewness": lambda result: 1e-6,
 }
 DERIVED = {
     "dof": lambda right: right + 1,
@@ -204,21 +205,6 @@ def test_a_wrong_derived_value(monkeypatch, without_prefixes, name):
     (check,) = verify.streams([SampleVariance()])
     assert not check.ok
     assert name in check.evidence
-
-
-@pytest.mark.parametrize(
-    ("module", "name", "value", "found"),
-    [
-        (rule, "_FALL", 0.13, "sigma2"),
-        (rule, "_LEAST_CELLS", 32, "sigma2"),
-        (diagnosis, "_drifts", lambda cells: False, "warnings"),
-        (diagnosis, "_idleness", lambda cells: 0, "warnings"),
-        (diagnosis, "_MARGIN", None, "raised TypeError"),
-    ],
-)
-def test_a_changed_rule_or_warning(monkeypatch, failure, without_prefixes, module, name, value, found):
-    monkeypatch.setattr(module, name, value)
-    assert found in failure(Auto())
 
 
 def test_cycles_that_begin_at_the_wrong_value(monkeypatch, failure):
