@@ -12,6 +12,7 @@ from ...core import (
     DPBM,
     NBM,
     OBM,
+    QUADRATIC_SPECTRAL,
     Area,
     BatchMeans,
     Combination,
@@ -27,12 +28,14 @@ from ...core import (
     TooLarge,
 )
 from ...core.parameters import Real
-from ..shapes import dynamic_batch_size, weight_values, window_values
+from ..shapes import dynamic_batch_size, lag_count, weight_values, window_values
 from .lattices import Lattice
 from .terms import Band, Blocks, Boxes, Term, tail_sums
 
 # The largest m of an estimator whose weight or window has to be tabulated.
 MAX_TABULATED = 2**24
+# Beyond so many bandwidths, the quadratic spectral window changes the degrees of freedom by less than 1e-12.
+_BANDWIDTHS = 30_000
 
 Form = list[tuple[Fraction, Term]]
 
@@ -147,13 +150,16 @@ def _cvm(estimator: CvM, n: int) -> Form:
     return [(peak / (m**2 * batches.size), Blocks(batches, m, squares, tail_sums(g) + g @ t**2))]
 
 
-def _lag_weights(estimator: Spectral | PartialSum | Periodogram) -> np.ndarray:
-    return np.array(window_values(estimator.window, _tabulated_size(estimator)), dtype=float)
+def _lag_weights(estimator: Spectral | PartialSum | Periodogram, lags: int = 0) -> np.ndarray:
+    return np.array(window_values(estimator.window, _tabulated_size(estimator), lags), dtype=float)
 
 
 @form.register
 def _spectral(estimator: Spectral, n: int) -> Form:
-    w = _lag_weights(estimator)
+    lags = min(n, _BANDWIDTHS * lag_count(estimator.m))
+    if estimator.window is QUADRATIC_SPECTRAL and lags > 4 * MAX_TABULATED:
+        raise TooLarge(f"the degrees of freedom of {estimator!r} are limited to n ≤ {4 * MAX_TABULATED}")
+    w = _lag_weights(estimator, lags)
     w[0] /= 2  # a band counts the main diagonal twice
     return [(Fraction(1, n), Band(n, 0, w))]
 
@@ -168,6 +174,7 @@ def _periodogram(estimator: Periodogram, n: int) -> Form:
     # The two bands fill the matrix, and may add up to nearly 1 everywhere. Centring cancels that, so omit it.
     rest = np.pad(w, (0, n - m)) + np.pad(wrapped, (n - m + 1, 0)) - 1
     rest[np.abs(rest) < 1e-15] = 0
+    rest[0] /= 2
     return [(Fraction(1, n), Band(n, 0, rest))]
 
 

@@ -7,7 +7,7 @@ from ...core import Area
 from ..arithmetic import Arithmetic, Array
 from ..compiling.compiler import helper
 from ..compiling.vectors import centred_dot, dot, mean, middle_level
-from ..shapes import Piece, Shape, Wave, running_sum, weight_shape
+from ..shapes import Shape, Wave, weight_shape
 from .batchwise import Batchwise
 from .filters import Filter, make_filter, slide
 from .kernel import Block
@@ -21,8 +21,7 @@ def _observation_weights(f: Shape, arithmetic: Arithmetic) -> Shape:
         half_step = f.wave.phase / 2
         amplitude = arithmetic.approximate("a sine", lambda mp: 0.5 / mp.sinpi(mp.convert(half_step)))
         return Shape(m, [], Wave(amplitude, f.wave.half_turns, half_step - Fraction(1, 2)))
-    running = running_sum(f.pieces[0].polynomial)
-    return Shape(m, [Piece(0, m, running - running_sum(running)(m) / m)])
+    return f.centred_running_sums(arithmetic)
 
 
 class Sliding(NamedTuple):

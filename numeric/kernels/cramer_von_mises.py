@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...core import CvM, Polynomial
 from ..arithmetic import Arithmetic, Array, Number
 from ..compiling.compiler import helper, minus, reduction
-from ..shapes import INDEX, Piece, Shape, running_sum, weight_shape
+from ..shapes import INDEX, weight_shape
 from .batchwise import Batchwise
 from .filters import Filter, make_filter, slide
 from .increments import Increments, make_increments, running_sums, squared_increments
@@ -82,21 +82,21 @@ def _step_adjacent(state: Segment, plan: Adjacent, block: Block) -> None:
 
 class CramerVonMisesKernel(Batchwise, serves=(CvM,)):
     def __init__(self, estimator: CvM, arithmetic: Arithmetic) -> None:
-        assert isinstance(estimator.weight, Polynomial)
         # Squared running sums cancel, the more so the longer the segment and the more the weight swings.
-        super().__init__(estimator, arithmetic, WINDOWS_A_SEGMENT if estimator.weight.degree <= 2 else 1)
+        is_mild = isinstance(estimator.weight, Polynomial) and estimator.weight.degree <= 2
+        super().__init__(estimator, arithmetic, WINDOWS_A_SEGMENT if is_mild else 1)
         m, starts = estimator.m, int(self.state.progress.fresh)
-        g, _ = weight_shape(estimator.weight, m, arithmetic)
+        g, _ = weight_shape(estimator.weight, m, arithmetic, squared=False)
         self.factor = Fraction(1, m**2)
         if estimator.overlapping:
             t = (INDEX + 1) / m
-            tilted = g.pieces[0].polynomial * t
+            tilted = g.times(t, arithmetic)
             self.step = _step_overlapping
             self.plan = Sliding(
                 make_increments(g, starts, arithmetic),
-                make_filter(Shape(m, [Piece(0, m, tilted)]), starts, arithmetic),
-                arithmetic.number(running_sum(tilted)(m)),
-                arithmetic.number(running_sum(tilted * t)(m)),
+                make_filter(tilted, starts, arithmetic),
+                tilted.total(arithmetic),
+                tilted.times(t, arithmetic).total(arithmetic),
             )
         else:
             self.step = _step_adjacent

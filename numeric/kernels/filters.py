@@ -3,6 +3,8 @@
 For a polynomial h, let h₀ = h and hₖ₊₁(a) = hₖ(a − 1) − hₖ(a). The sums uₖ with weights hₖ then slide together:
 uₖ(i + 1) = uₖ(i) + uₖ₊₁(i) + hₖ(length − 1)·x[i + length] − hₖ(−1)·x[i].
 A rounding error in them grows like h outside its own range, so they are rebuilt from the data in time.
+A polynomial times a sinusoid slides as polynomials do, over the data times a sinusoid. A table is rebuilt for
+every output, in O(length) work.
 """
 
 import math
@@ -14,13 +16,16 @@ from ..arithmetic import Arithmetic, Array, Number
 from ..compiling.compiler import helper, minus, reduction
 from ..compiling.pairs import Pair
 from ..compiling.vectors import fill
-from ..shapes import INDEX, Piece, Shape, polynomial
+from ..shapes import INDEX, Piece, Shape, carriers, polynomial
 
 _ERROR_GROWTH = 1e3
 
 
 class Filter(NamedTuple):
-    """A row of `pieces` is (start, length, levels, outputs between rebuilds, first edge, first tap)."""
+    """A row of `pieces` is (start, length, levels, outputs between rebuilds, first edge, first tap, carriers).
+
+    The last two say where in `carriers` the factors of its data and of its outputs begin, or are −1.
+    """
 
     pieces: Array
     entering: Array
@@ -32,28 +37,42 @@ class Filter(NamedTuple):
     of_sine: Number
     turn: Number
     scratch: Array
+    carriers: Array
+    modulated: Array
 
 
 def make_filter(shape: Shape, outputs: int, arithmetic: Arithmetic) -> Filter:
     """A filter for up to `outputs` outputs a call."""
+    zero, span = arithmetic.number(0), outputs + shape.length
     rows, entering, leaving, taps = [], [], [], [arithmetic.zeros(0)]
+    frequencies = list(dict.fromkeys(piece.frequency for piece in shape.pieces if piece.frequency))
     for piece in shape.pieces:
-        length = piece.stop - piece.start
-        levels = _differences(piece.polynomial(INDEX + piece.start), length)
-        if levels:
-            period = _safe_period(length, len(levels) - 1, outputs)
-            rows.append((piece.start, length, len(levels), period, len(entering), sum(map(len, taps))))
-            padded = levels + [polynomial()] * (-len(levels) % 4)
-            entering += [arithmetic.number(h(length - 1)) for h in padded]
-            leaving += [arithmetic.number(h(-1)) for h in padded]
-            taps += [Piece(0, length, h).values(arithmetic) for h in levels]
-    zero = arithmetic.number(0)
+        length, own = piece.stop - piece.start, piece.composed(1, piece.start)
+        parts = [(own.polynomial, -1, -1)]
+        if piece.frequency:
+            cos = 2 * span * frequencies.index(piece.frequency)
+            sin, c, s = cos + span, own.polynomial, own.sine
+            parts = [(c, cos, cos), (c, sin, sin), (s, sin, cos), (-s, cos, sin)]
+        for amplitude, *carried in parts:
+            if levels := _differences(amplitude, length):
+                period = _safe_period(length, len(levels) - 1, outputs)
+                places = len(entering), sum(map(len, taps))
+                rows.append((piece.start, length, len(levels), period, *places, *carried))
+                padded = levels + [polynomial()] * (-len(levels) % 4)
+                entering += [arithmetic.number(h(length - 1)) for h in padded]
+                leaving += [arithmetic.number(h(-1)) for h in padded]
+                taps += [Piece(0, length, h).values(arithmetic) for h in levels]
+    if shape.table is not None:
+        rows, entering, leaving = [(0, shape.length, 1, 1, 0, 0, -1, -1)], [zero] * 2, [zero] * 2
+        taps.append(shape.table)
     wave = (arithmetic.zeros(0), arithmetic.zeros(0), zero, zero, zero)
     if shape.wave:
         wave = (*shape.wave_parts(arithmetic), arithmetic.number((-1) ** shape.wave.half_turns))
     tables = arithmetic.array(entering), arithmetic.array(leaving), np.concatenate(taps)
-    pieces = np.array(rows, dtype=np.int64 if arithmetic.is_double else object).reshape(-1, 6)
-    return Filter(pieces, *tables, *wave, arithmetic.zeros(outputs if len(rows) > 1 else 0))
+    pieces = np.array(rows, dtype=np.int64 if arithmetic.is_double else object).reshape(-1, 8)
+    waves = [table for frequency in frequencies for table in carriers(frequency, np.arange(span), arithmetic)]
+    modulation = np.concatenate([arithmetic.zeros(0), *waves]), arithmetic.zeros(span if waves else 0)
+    return Filter(pieces, *tables, *wave, arithmetic.zeros(outputs if len(rows) > 1 else 0), *modulation)
 
 
 def _differences(h: object, length: int) -> list:
@@ -94,7 +113,14 @@ def slide(f: Filter, x: Array, level: Number, out: Array) -> None:
         fill(out, 0 * level)
     for row in range(len(f.pieces)):
         target = out if row == 0 else f.scratch[: len(out)]
-        _slide_piece(f, row, x[f.pieces[row, 0] :], level, target)
+        source, about, is_carried = x[f.pieces[row, 0] :], level, f.pieces[row, 6] >= 0
+        if is_carried:
+            modulated = f.modulated[: len(out) + f.pieces[row, 1] - 1]
+            _modulate(source, level, f.carriers[f.pieces[row, 6] :], modulated)
+            source, about = modulated, 0 * level
+        _slide_piece(f, row, source, about, target)
+        if is_carried:
+            _modulate(target, about, f.carriers[f.pieces[row, 7] :], target)
         if row:
             for i in range(len(out)):
                 out[i] += target[i]
@@ -103,6 +129,12 @@ def slide(f: Filter, x: Array, level: Number, out: Array) -> None:
         count, gap = _next_stretches(len(out) - done, len(f.cosines))
         _add_wave(f, Stretches(x, level, out, done, done + gap, count, len(f.cosines)))
         done += count + gap
+
+
+@helper
+def _modulate(x: Array, level: Number, carrier: Array, out: Array) -> None:
+    for i in range(len(out)):
+        out[i] = (x[i] - level) * carrier[i]
 
 
 @helper

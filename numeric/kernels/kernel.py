@@ -59,7 +59,7 @@ class Kernel:
     - `read()`, which is called on a copy, after the empty block.
     """
 
-    serves: ClassVar[dict[type[Estimator], type["Kernel"]]] = {}
+    serves: ClassVar[dict[type[Estimator], Callable[[Any, Arithmetic], "Kernel"]]] = {}
     step: Callable[[Any, Any, Block], None]
     state: Any
     plan: Any

@@ -23,7 +23,21 @@ class Parabola(Fields):
 def merge(parabola: Parabola, level: Number, value: Number, slope: Number, weight: Number) -> None:
     """Add value − 2·slope·(μ − level) + weight·(μ − level)², whose weight is positive."""
     pull = parabola.slope + slope + (level - parabola.vertex) * weight
-    vertex = parabola.vertex + pull / (parabola.weight + weight)
+    _merge_at(parabola, parabola.vertex + pull / (parabola.weight + weight), level, value, slope, weight)
+
+
+@helper
+def merge_any(
+    parabola: Parabola, level: Number, value: Number, slope: Number, weight: Number, share: Number
+) -> None:
+    """As `merge`, for weights that may add up to 0. The vertex moves by this share of its way to the level."""
+    _merge_at(parabola, parabola.vertex + share * (level - parabola.vertex), level, value, slope, weight)
+
+
+@helper
+def _merge_at(
+    parabola: Parabola, vertex: Number, level: Number, value: Number, slope: Number, weight: Number
+) -> None:
     old, new = vertex - parabola.vertex, vertex - level
     parabola.value += (
         value + new * (new * weight - 2 * slope) + old * (old * parabola.weight - 2 * parabola.slope)

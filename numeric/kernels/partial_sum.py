@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import PartialSum
+from ...core.parameters import is_expression
 from ..arithmetic import Arithmetic, Array, Number
 from ..compiling.compiler import helper
 from ..compiling.vectors import total
-from ..shapes import INDEX, Piece, Shape, Wave, polynomial, window_shape
+from ..shapes import Piece, Shape, Wave, polynomial, window_shape
 from .increments import (
     Increments,
     all_windows,
@@ -19,8 +20,8 @@ from .increments import (
     squared_increments,
 )
 from .kernel import Block, Reading
-from .parabola import height, merge
-from .segments import Segment, Segmented, feed, require_window, sliding_segment
+from .parabola import height
+from .segments import Segment, Segmented, add_segment, feed, require_window, sliding_segment
 
 
 def _second_differences(window: Shape, arithmetic: Arithmetic) -> Shape:
@@ -30,19 +31,17 @@ def _second_differences(window: Shape, arithmetic: Arithmetic) -> Shape:
         sine = arithmetic.approximate("a sine", lambda mp: mp.sinpi(mp.mpf(1) / (2 * m)))
         # At k = m the window has ended, where its cosine would have gone on.
         return Shape(m, [Piece(m - 1, m, polynomial(-(sine**2)))], Wave(-2 * sine**2, 1, Fraction(1, m)))
-
-    def w(q: int) -> object:
-        return sum((p.polynomial(q) for p in window.pieces if p.start <= q < p.stop), polynomial())
-
+    if window.table is not None:
+        slopes = np.diff(np.concatenate([window.table, arithmetic.zeros(2)]))
+        return Shape(m, [], table=np.diff(slopes))
     pieces = [
-        Piece(p.start, p.stop - 2, p.polynomial - 2 * p.polynomial(INDEX + 1) + p.polynomial(INDEX + 2))
+        p.plus(p.composed(1, 1).times(-2)).plus(p.composed(1, 2))._replace(stop=p.stop - 2)
         for p in window.pieces
         if p.stop - p.start > 2
     ]
-    joints = {k for p in window.pieces for k in (p.stop - 1, p.stop) if k >= 1}
+    joints, w = {k for p in window.pieces for k in (p.stop - 1, p.stop) if k >= 1}, window.at
     return Shape(
-        m,
-        pieces + [Piece(k - 1, k, polynomial() + w(k - 1) - w(k) - w(k) + w(k + 1)) for k in sorted(joints)],
+        m, pieces + [Piece(k - 1, k, polynomial() + w(k - 1) - 2 * w(k) + w(k + 1)) for k in sorted(joints)]
     )
 
 
@@ -52,6 +51,7 @@ class Plan(NamedTuple):
     increments: Increments
     tilted: Array
     curvature: Number
+    is_convex: bool
 
 
 @helper
@@ -61,7 +61,7 @@ def _absorb(state: Segment, plan: Plan, segment: Array) -> None:
     level = running_sums(segment, m, sums)
     value = squared_increments(plan.increments, len(segment))
     slope = all_windows(plan.tilted, sums[1 : len(segment) + 1]) - plan.tilted[m - 1] * total(sums[:starts])
-    merge(state.squares, level, value, slope, plan.curvature * starts)
+    add_segment(state, level, value, slope, plan.curvature * starts, plan.is_convex)
 
 
 @helper
@@ -81,7 +81,9 @@ class PartialSumKernel(Segmented, serves=(PartialSum,)):
         k = arithmetic.array(np.arange(1, m + 1))
         tilted = weights.values(arithmetic) * k
         increments = make_increments(weights, int(self.state.progress.fresh), arithmetic)
-        self.plan = Plan(increments, running_weights(tilted), (tilted * k).sum())
+        self.plan = Plan(
+            increments, running_weights(tilted), (tilted * k).sum(), not is_expression(estimator.window)
+        )
 
     def read(self) -> Reading:
         return Reading(height(self.state.squares, self.mean) / self.n, self.estimator.m)

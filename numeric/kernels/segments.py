@@ -8,12 +8,12 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ...core import Estimator, TooLarge
-from ..arithmetic import Arithmetic, Array
+from ..arithmetic import Arithmetic, Array, Number
 from ..compiling.compiler import helper
 from ..compiling.fields import Fields
 from ..compiling.vectors import copy
 from .kernel import Kernel
-from .parabola import Parabola
+from .parabola import Parabola, merge, merge_any
 
 MAX_WINDOW = 10**7
 WINDOWS_A_SEGMENT = 4
@@ -60,6 +60,18 @@ def empty_segment(overlap: int, fresh: int, arithmetic: Arithmetic) -> Segment:
     progress = Progress.zero(arithmetic)
     progress.overlap, progress.fresh = overlap, fresh
     return Segment(arithmetic.zeros(overlap + fresh + arithmetic.block), progress, Parabola.zero(arithmetic))
+
+
+@helper
+def add_segment(
+    state: Segment, level: Number, value: Number, slope: Number, weight: Number, is_convex: bool
+) -> None:
+    """Add a segment's parabola in the mean. Under a user's window it may be flat or concave, with no lowest point."""
+    if is_convex:
+        merge(state.squares, level, value, slope, weight)
+    else:
+        fresh = state.progress.fresh + 0 * level
+        merge_any(state.squares, level, value, slope, weight, fresh / (fresh + state.progress.dropped))
 
 
 @helper

@@ -2,7 +2,18 @@
 
 import math
 
-from ...core import BARTLETT, PARZEN, BadData, CvM, Estimator, PartialSum, Periodogram, Polynomial, Spectral
+from ...core import (
+    BARTLETT,
+    PARZEN,
+    QUADRATIC_SPECTRAL,
+    BadData,
+    CvM,
+    Estimator,
+    PartialSum,
+    Periodogram,
+    Polynomial,
+    Spectral,
+)
 from ..arithmetic import Number
 from ..kernels.kernel import Kernel
 from ..result import Result
@@ -50,7 +61,7 @@ def _without_false_sign(estimator: Estimator, value: Number) -> Number:
     """These are sums of squares that are not computed as such, so only rounding makes them negative."""
     match estimator:
         case Spectral(window=window) | Periodogram(window=window):
-            is_square = window in (BARTLETT, PARZEN)
+            is_square = window in (BARTLETT, PARZEN, QUADRATIC_SPECTRAL)
         case PartialSum(window=window):
             is_square = window is BARTLETT
         case CvM(weight=Polynomial(coefficients=coefficients)):
