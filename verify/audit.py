@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from . import papers
-from .claim import Finding
+from .claim import Finding, one_audit
 from .display import Block, Report, Table, Toned
 from .evidence import VERDICTS
 
@@ -68,4 +68,5 @@ def claims(paper: str | None = None, full: bool = False) -> Audit:
     'corrected'
     """
     chosen = papers.names() if paper is None else [paper]
-    return Audit(claim.judge(name, full) for name in chosen for claim in papers.claims_of(name))
+    with one_audit():
+        return Audit(claim.judge(name, full) for name in chosen for claim in papers.claims_of(name))

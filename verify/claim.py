@@ -1,10 +1,41 @@
 """A claim of a paper, and what came of testing it."""
 
+import contextlib
+import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from .evidence import VERDICTS, Evidence
+
+Result = TypeVar("Result")
+
+_memory: ContextVar[dict[Any, Any]] = ContextVar("memory")
+
+
+@contextlib.contextmanager
+def one_audit(memory: dict[Any, Any] | None = None) -> Iterator[None]:
+    """Within it, each `shared` result is worked out once. The next audit starts afresh."""
+    token = _memory.set(_memory.get({}) if memory is None else memory)
+    try:
+        yield
+    finally:
+        _memory.reset(token)
+
+
+def shared(work: Callable[..., Result]) -> Callable[..., Result]:
+    """Mark a derivation or a proof that several claims rest on."""
+
+    @functools.wraps(work)
+    def remembering(*arguments: Any) -> Result:
+        memory, key = _memory.get({}), (remembering, arguments)
+        if key not in memory:
+            memory[key] = work(*arguments)
+        return memory[key]
+
+    return remembering
 
 
 @dataclass(frozen=True)
@@ -38,7 +69,8 @@ class Claim:
         """Gather the evidence. An error on the way is a failed claim."""
         options = {"full": full} if "full" in inspect.signature(self.gather).parameters else {}
         try:
-            evidence = self.gather(**options)
+            with one_audit():
+                evidence = self.gather(**options)
             if not isinstance(evidence, Evidence):
                 raise TypeError(f"the claim returned {evidence!r}, which is not evidence")
         except Exception as error:

@@ -19,7 +19,8 @@ from typing import Any
 
 import sympy
 
-from .identities.equality import Outcome, always, compare
+from .identities.formulas import always, formula
+from .identities.outcome import Outcome
 
 # From the strongest to the weakest. The other verdicts are "refuted", "undecided" and "failed".
 VERDICTS = ("proved", "checked", "reproduced", "corrected")
@@ -46,7 +47,7 @@ def identity(printed: Any, derived: Any, where: Any = None, what: str = "") -> E
     >>> identity(1 - 1 / m**2, (m - 1) * (m + 1) / m**2, what="The mean").verdict
     'proved'
     """
-    return _by_algebra(compare(printed, derived, where, timeout=None, truth=True), what)
+    return _by_algebra(formula(printed, derived, where, timeout=None), what)
 
 
 def inequality(statement: Any, where: Any = None, what: str = "") -> Evidence:
@@ -54,8 +55,13 @@ def inequality(statement: Any, where: Any = None, what: str = "") -> Evidence:
     return _by_algebra(always(statement, where=where, timeout=None), what)
 
 
+def _verdict(outcome: Outcome) -> str:
+    """A claim states its own range. So a proof that leaves out some of those sizes is none."""
+    return "undecided" if outcome.ok and "there it may fail" in outcome.text else outcome.verdict
+
+
 def _by_algebra(outcome: Outcome, what: str) -> Evidence:
-    return Evidence(outcome.verdict, f"{what}: {_continued(outcome.text)}" if what else outcome.text)
+    return Evidence(_verdict(outcome), f"{what}: {_continued(outcome.text)}" if what else outcome.text)
 
 
 def cases(scope: str, rows: Iterable[tuple[str, Any, Any]]) -> Evidence:
@@ -159,8 +165,12 @@ def _difference(printed: Any, derived: Any) -> Evidence | None:
     if printed == derived:
         return None
     if any(isinstance(value, sympy.Expr) and not value.is_Rational for value in (printed, derived)):
-        outcome = compare(printed, derived, timeout=None, truth=True)
-        return None if outcome.ok else Evidence(outcome.verdict, f": {_continued(outcome.text)}")
+        outcome = formula(printed, derived, timeout=None)
+        return (
+            None
+            if _verdict(outcome) == "proved"
+            else Evidence(_verdict(outcome), f": {_continued(outcome.text)}")
+        )
     return Evidence("refuted", f" it gives {_short(printed)}, where the true value is {_short(derived)}.")
 
 

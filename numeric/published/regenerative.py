@@ -32,7 +32,7 @@ def regenerative_two_pass(
     >>> regenerative_two_pass([0, 2, 3, 0, 0, 1, 4, 0, 5], corrected=True)
     Fraction(150, 343)
     """
-    cycles = list(_Cycles(data, start, flags))
+    cycles = list(Cycles(data, start, flags))
     time = add_all(tau for _, tau in cycles) + (0 if flag("corrected", corrected) else 1)
     alpha = add_all(y for y, _ in cycles) / time
     residuals = (y - alpha * tau for y, tau in cycles)
@@ -48,7 +48,7 @@ def regenerative_one_pass(
     As given it takes α = C/n and divides by (ℓ − 1)·τ̄, so it is not Eq 18. `corrected` takes α = C/T and
     divides by ℓ·τ̄, which gives `Regenerative(start)`.
     """
-    source = _Cycles(data, start, flags)
+    source = Cycles(data, start, flags)
     cycles = iter(source)
     cost, time = y_mean, tau_mean = next(cycles)
     s11 = s12 = s22 = source.arithmetic.number(0)
@@ -64,7 +64,7 @@ def regenerative_one_pass(
     return (s11 - 2 * alpha * s12 + alpha * alpha * s22) / (divisor * tau_mean)
 
 
-class _Cycles:
+class Cycles:
     """The sum and the length of each complete cycle. `n` counts the observations from time 1 on."""
 
     def __init__(self, data: Iterable[Any], start: Any, flags: Iterable[Any] | None) -> None:

@@ -5,6 +5,10 @@ import pytest
 import sympy
 
 from tavc.verify.claim import claim
+from tavc import symbolic
+from tavc.core import Stationary
+from tavc.verify import region_by_region
+from tavc.verify.evidence import Evidence, confirmed
 from tavc.verify.evidence import cases, correction, facts, identity, inequality, limited, together, within
 
 m = sympy.Symbol("m", integer=True, positive=True)
@@ -89,3 +93,23 @@ def test_the_record_does_not_set_the_verdict():
 def test_a_claim_can_ask_whether_the_audit_is_full():
     asks = claim("eq1", "A statement.")(lambda full: PROVED if full else CHECKED)
     assert [asks.judge("paper", full).verdict for full in (False, True)] == ["checked", "proved"]
+
+
+def test_a_confirmation_overturns_a_proof_and_never_weakens_it():
+    proof, unproved = Evidence("proved", "Equal."), Evidence("undecided", "No proof.")
+    agrees, differs = cases("one", [("n = 1", 1, 1)]), cases("one", [("n = 1", 1, 2)])
+    assert confirmed(proof, agrees).verdict == "proved"
+    assert confirmed(proof, agrees, differs).verdict == confirmed(unproved, differs).verdict == "refuted"
+    assert confirmed(unproved, agrees).verdict == "undecided"
+
+
+def test_an_identity_must_hold_at_every_size_that_it_does_not_leave_out():
+    derived = symbolic.variance_of_mean(Stationary([3, 2, 1]), symbolic.n)
+    assert identity(9 - 8 / symbolic.n, derived).verdict == "refuted"
+    assert identity(9 - 8 / symbolic.n, derived, symbolic.n >= 2).verdict == "proved"
+
+
+def test_a_proof_for_some_of_the_sizes_is_no_proof_of_a_claim(monkeypatch):
+    derived = symbolic.variance_of_mean(Stationary([3, 2, 1]), symbolic.n)
+    monkeypatch.setattr(region_by_region, "MAXPIECES", 1)
+    assert identity(9 - 8 / symbolic.n, derived).verdict == "undecided"

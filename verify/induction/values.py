@@ -49,9 +49,12 @@ def plain(number: Any) -> Any:
 class Row:
     """A list, a deque or, if `once`, an iterator. `at(t)` makes item t, from 0, and pays its flops."""
 
-    def __init__(self, trial: Any, length: Any, at: Callable[[Any], Any], once: bool = False) -> None:
+    def __init__(
+        self, trial: Any, length: Any, at: Callable[[Any], Any], once: bool = False, width: int = 1
+    ) -> None:
         self.trial = trial
         self.length, self.at, self.once = sympy.S(length), at, once
+        self.width = width  # the numbers in one item
         self.limit: Any = None  # a deque's maxlen
         self.depth = trial.depth  # it may change only inside this many loops
 
@@ -79,7 +82,7 @@ class Row:
     def part(self, start: Any, stop: Any) -> "Row":
         at, inside = self.at, sympy.Ge(start, 0) & sympy.Le(start, stop) & (stop <= self.length)
         self.trial.require(inside, "a slice is in range")
-        return Row(self.trial, stop - start, lambda t: at(t + start))
+        return Row(self.trial, stop - start, lambda t: at(t + start), width=self.width)
 
     def __setitem__(self, index: Any, item: Any) -> None:
         place, at = self._place(index), self.at

@@ -9,6 +9,7 @@ from ... import symbolic
 from ...core import AR1, MA1, MM1, Process, Stationary
 from ...core.parameters import symbol
 from ...symbolic import n
+from ..claim import shared
 from ..evidence import Evidence, facts, identity, together
 
 STATEMENT = "n·Var(Ȳ) = γ₀R(0) − γ₁R(0)/n + o(1/n), with γ₀ = 1 + 2Σρ(h) and γ₁ = 2Σh·ρ(h)."
@@ -19,6 +20,7 @@ def printed(variance: Any, correlations: Any, weighted: Any, n: Any) -> Any:
     return (1 + 2 * correlations) * variance - 2 * weighted * variance / n
 
 
+@shared
 def evidence() -> Evidence:
     phi = symbol("phi")
     geometric = printed(1, phi / (1 - phi), phi / (1 - phi) ** 2, n)

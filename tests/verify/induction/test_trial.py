@@ -12,14 +12,14 @@ from tavc.verify.induction import rewriting
 from tavc.verify.induction.sums import P, Y, _Total, is_zero, normal, summed
 from tavc.verify.induction.trial import by_running
 from tavc.verify.papers.chih2019 import _invariant as chih
-from tavc.verify.papers.chih2019 import tree
+from tavc.verify.papers.chih2019 import codewords
 from tavc.verify.papers.compact_dpbm import _invariant as compact
-from tavc.verify.papers.damerdji1997 import _runs
+from tavc.verify.papers.damerdji1997 import _cycles, _runs
 from tavc.verify.papers.yeh2000 import _invariant as yeh
 
 
 def proof_of(run, name):
-    return lambda: run.__wrapped__(getattr(published, name)).proof
+    return lambda: run(getattr(published, name)).proof
 
 
 PROOFS = {
@@ -31,12 +31,13 @@ PROOFS = {
     "obm_two_pass": proof_of(_runs.of_overlapping, "obm_two_pass"),
     "spectral": proof_of(_runs.of_spectral, "spectral_two_pass"),
     "partial_sum": proof_of(_runs.of_partial_sum, "partial_sum_one_pass"),
-    "yeh": yeh.induction.__wrapped__,
-    "chih": chih.induction.__wrapped__,
-    "tree": tree.induction.__wrapped__,
-    "vector_a": compact.of_vector_a.__wrapped__,
-    "step6": lambda: compact.of_step.__wrapped__("B"),
-    "collapse": compact.of_collapse.__wrapped__,
+    "cycles": proof_of(_cycles.of_cycles, "regenerative_one_pass"),
+    "yeh": yeh.induction,
+    "chih": chih.induction,
+    "codewords": codewords.induction,
+    "vector_a": compact.of_vector_a,
+    "step6": lambda: compact.of_step("B"),
+    "collapse": compact.of_collapse,
 }
 
 FAULTS = [
@@ -63,14 +64,16 @@ FAULTS = [
     ("obm_two_pass", "range(n - m)", "range(n - m + 1)"),
     ("spectral", "range(n - q)", "range(n - m)"),
     ("partial_sum", "maxlen=m", "maxlen=m + 1"),
+    ("cycles", "if begins and self.n", "if begins"),
+    ("cycles", "- 2 * alpha * s12", "- alpha * s12"),
     ("yeh", "self.c < 2 * k", "self.c <= 2 * k"),
     ("yeh", "range(1, k + 1)", "range(1, k)"),
     ("yeh", "A[2 * i - 1] + A[2 * i]", "A[i] + A[2 * i]"),
     ("chih", "if self._corrected", "if not self._corrected"),
     ("chih", "(j - 1) // 2", "j // 2"),
     ("chih", "== 2 * self.g and", "== 2 * self.g or"),
-    ("tree", "2 ** (k - 1)", "2**k"),
-    ("tree", "1 - j % 2", "j % 2"),
+    ("codewords", "2 ** (k - 1)", "2**k"),
+    ("codewords", "1 - j % 2", "j % 2"),
     ("vector_a", "self.held = 0", "self.held = 1"),
     ("step6", "self.last * cell", "self.first * cell"),
     ("collapse", "2 * self.products", "self.products"),

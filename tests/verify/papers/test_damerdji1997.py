@@ -8,7 +8,7 @@ import pytest
 from tavc import symbolic
 from tavc.core import BARTLETT
 from tavc.numeric import published
-from tavc.verify import papers
+from tavc.verify import cost, papers
 from tavc.verify.papers.damerdji1997 import batch_means, rounding, spectral
 
 X = [1, 3, 2, 6, 4, 8, 5, 3]
@@ -110,3 +110,24 @@ def test_the_figures_in_the_notes():
     constant = {"data": [3] * 7, "flags": [1, 0, 1, 0, 0, 1, 0]}
     assert published.regenerative_two_pass(**constant, corrected=True) == 0
     assert published.regenerative_two_pass(**constant) != 0
+
+
+@pytest.mark.parametrize(
+    ("label", "count"), [("cost/partial-sum", "6mn"), ("cost/regenerative-two-pass", "2n + 7ℓ")]
+)
+def test_a_cost_is_stated_as_the_paper_prints_it(label, count):
+    finding = judge(label)
+    assert count in finding.statement and finding.verdict == "corrected"
+
+
+def test_the_expanded_sums_take_six_flops_for_each_k():
+    def raw_sums(values):
+        total = linear = square = 0
+        for k, value in enumerate(values, 1):
+            total = total + value
+            mean = total / k
+            term = 0.5 * mean
+            linear, square = linear + term, square + term * mean
+        return square
+
+    assert cost(raw_sums, range(10)).flops == 60

@@ -8,12 +8,14 @@ from tavc import verify
 from tavc.core import AR1, EAR1
 from tavc.numeric.published import compact_dpbm
 from tavc.verify import papers
+from tavc.verify.claim import one_audit
 from tavc.verify.papers import _expansion
-from tavc.verify.papers.chih2019 import tree
+from tavc.verify.papers.chih2019 import codewords
 from tavc.verify.papers.compact_dpbm import estimator
 from tavc.verify.papers.yeh2000 import algorithm, coefficients, limits, study, variances
 
 audit = functools.cache(verify.claims)
+CLOSED_FORMS = {}
 
 EQUATIONS = {"yeh2000": range(1, 19), "chih2019": range(1, 11), "compact-dpbm": (1, 4, 5, 6, 7, 8)}
 CORRECTED = {
@@ -60,9 +62,9 @@ FAULTS = [
         "printed",
         lambda true: lambda v, s, weighted, n: true(v, s, weighted / 2, n),
     ),
-    ("chih2019/property1", tree, "place_in_index", lambda true: lambda i, k: true(i, k + 1)),
-    ("chih2019/property2", tree, "place_in_shift", lambda true: lambda i: true(i + 1)),
-    ("chih2019/theorem1", tree, "codeword", lambda true: lambda j, k: true(j, k)[::-1]),
+    ("chih2019/property1", codewords, "place_in_index", lambda true: lambda i, k: true(i, k + 1)),
+    ("chih2019/property2", codewords, "place_in_shift", lambda true: lambda i: true(i + 1)),
+    ("chih2019/theorem1", codewords, "codeword", lambda true: lambda j, k: true(j, k)[::-1]),
     ("compact-dpbm/eq7", estimator, "SHIFTS", lambda true: true | {"C": 3, "D": 1}),
     ("compact-dpbm/step2.2.2", compact_dpbm.Sums, "about", lambda true: lambda s, c, m: true(s, c + 1, m)),
 ]
@@ -99,4 +101,6 @@ def test_the_study_agrees_with_dense_matrices(process, row):
         inner = rows @ covariance @ rows.T
         variance = 2 * (inner**2).sum() + fourth @ ((rows @ np.tril(covariance)) ** 2).sum(axis=0) ** 2
         expected = (variance + (np.trace(inner) - target) ** 2) / target**2
-        assert float(study.relative_mse(process, row, w)) == pytest.approx(expected, rel=1e-10)
+        with one_audit(CLOSED_FORMS):
+            found = study.relative_mse(process, row, w)
+        assert float(found) == pytest.approx(expected, rel=1e-10)

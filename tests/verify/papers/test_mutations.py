@@ -17,17 +17,23 @@ from types import CodeType, ModuleType
 import pytest
 import sympy
 
-from tavc import numeric, symbolic
+from tavc import numeric, symbolic, verify
 from tavc.core import MM1
 from tavc.numeric import published
 from tavc.numeric.published import chih2019, compact_dpbm, overlapping, spectral, yeh2000
 from tavc.verify import budget_factor, counting, efficiency, experiments, mse_efficiency, papers
-from tavc.verify.claim import claim
+from tavc.verify.claim import claim, one_audit
 from tavc.verify.evidence import cases
-from tavc.verify.papers.chih2019 import tree
+from tavc.verify.papers.chih2019 import codewords
 
 CLAIMS = {f"{paper}/{found.label}": found for paper in papers.names() for found in papers.claims_of(paper)}
-SHIFTS = [tree.codeword, tree.recursive_shift, tree.closed_shift, symbolic.codeword, symbolic.shift_index]
+SHIFTS = [
+    codewords.codeword,
+    codewords.recursive_shift,
+    codewords.closed_shift,
+    symbolic.codeword,
+    symbolic.shift_index,
+]
 STEPS = [chih2019.steps, compact_dpbm.steps, yeh2000.steps]
 OURS = {
     *(getattr(published, name) for name in published.__all__),
@@ -120,9 +126,20 @@ def raising(function):
     return broken
 
 
+SOUND = {}  # the shared results that no mutant had a part in
+
+
 def survives(found, function, breaking):
     """Whether the claim keeps its verdict with the function broken, wherever the papers' code can see it."""
-    caches = [f for f in reached(found.gather) if hasattr(f, "cache_clear") and function in reached(f)]
+
+    def untouched(memory):
+        return {
+            key: value
+            for key, value in memory.items()
+            if function not in reached(key[0]) and OURS.issuperset(filter(callable, key[1]))
+        }
+
+    memory = untouched(SOUND)
     homes = [module for name, module in sys.modules.items() if name.startswith((papers.__name__, __name__))]
     homes += [published, symbolic, numeric, chih2019, compact_dpbm, yeh2000]
     changes = {other: remembered(other) for other in subjects(found)} | {function: breaking(function)}
@@ -130,11 +147,9 @@ def survives(found, function, breaking):
         for home, (true, changed) in itertools.product(homes, changes.items()):
             if getattr(home, true.__name__, None) is true:
                 patch.setattr(home, true.__name__, changed)
-        for cache in caches:
-            cache.cache_clear()
-        finding = found.judge("paper")
-    for cache in caches:
-        cache.cache_clear()
+        with one_audit(memory):
+            finding = found.judge("paper")
+    SOUND.update(untouched(memory))
     return finding.ok
 
 
@@ -142,6 +157,13 @@ def survives(found, function, breaking):
 def test_a_claim_fails_when_a_function_that_it_names_is_broken(name):
     mutants = itertools.product(subjects(CLAIMS[name]), (raising, wrong))
     assert [f"{how.__name__} {f.__name__}" for f, how in mutants if survives(CLAIMS[name], f, how)] == []
+
+
+def test_a_second_audit_takes_nothing_from_the_first(monkeypatch):
+    monkeypatch.setattr(papers, "claims_of", lambda _: [CLAIMS["chih2019/property1"]])
+    assert verify.claims("chih2019").ok
+    monkeypatch.setattr(symbolic, "codeword", raising(symbolic.codeword))
+    assert not verify.claims("chih2019").ok
 
 
 def test_only_pure_algebra_is_about_no_function():
@@ -165,7 +187,9 @@ def test_a_claim_is_about_the_procedures_in_its_statement():
 
 @pytest.mark.parametrize("label", ["property1", "property2", "proposition1", "proposition2", "conclusion"])
 def test_chihs_results_are_about_the_shift_functions(label):
-    wanted = {tree.codeword, symbolic.codeword} if label == "property1" else set(SHIFTS) - {symbolic.codeword}
+    wanted = (
+        {codewords.codeword, symbolic.codeword} if label == "property1" else set(SHIFTS) - {symbolic.codeword}
+    )
     assert wanted <= set(subjects(CLAIMS[f"chih2019/{label}"]))
 
 

@@ -4,6 +4,7 @@ A batch of m uses a weight at m points only. So a polynomial of degree m − 1 w
 for every weight function at once.
 """
 
+import itertools
 from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any
@@ -13,14 +14,15 @@ import sympy
 from .... import symbolic
 from ....core import Area, CvM, Polynomial
 from ...claim import claim
-from ...evidence import Evidence, cases, identity, limited
+from ...evidence import Evidence, cases, confirmed, identity, limited
 from .._procedures import computes, expanded
+from . import _any_weight as general
 
 Weight = Callable[[int], Any]
 
 
 @cache
-def _any_weight(m: int) -> tuple[Polynomial, Weight]:
+def _polynomial(m: int) -> tuple[Polynomial, Weight]:
     """A general weight, and the function from k to its value at k/m."""
     c = sympy.symbols(f"c0:{m}", real=True)
     return Polynomial(c), cache(lambda k: sum(c[p] * sympy.Rational(k, m) ** p for p in range(m)))
@@ -40,47 +42,62 @@ def _area_covariance(f: Weight, m: int, k: int) -> Any:
     return 2 * _sum(lambda i: _h(f, i, m) * _h(f, i - k, m), k + 1, m) ** 2 / m**6
 
 
+def _five_sums(m: Any, k: Any, i: Any, j: Any) -> list[tuple[Any, tuple[Any, Any], tuple[Any, Any]]]:
+    """The braces of Eq 7: each sum's term without its weights, and the limits of i and of j."""
+    early, late, ending = (1, k), (k + 1, m - 1), (m - k + 1, m - 1)
+    return [
+        (k**2 / m**4 * i**2 * j**2, early, (1, m - k)),
+        ((1 - k / m) ** 2 * i**2 * (1 - j / m) ** 2, early, ending),
+        ((1 + k / m) ** 2 * j**2 * (1 - i / m) ** 2, late, (1, i - k)),
+        (i**2 * j**2 * (-k / m**2 + (1 - k / i) * (1 / j - 1 / m)) ** 2, late, (i - k + 1, m - k)),
+        (k**2 * (1 - i / m) ** 2 * (1 - j / m) ** 2, late, ending),
+    ]
+
+
 @cache
-def _cvm_covariance(g: Weight, size: int, k: int) -> Any:
+def _cvm_covariance(g: Weight, m: int, k: int) -> Any:
     """Eq 7."""
-    m, one = sympy.Integer(size), sympy.Integer(1)
-
-    def double(rows: tuple[int, int], columns: Callable[[int], Any], term: Callable[[int, int], Any]) -> Any:
-        return _sum(lambda i: _sum(lambda j: g(i) * g(j) * term(i, j), *columns(i)), *rows)
-
-    if k >= size:
-        return 0
-    early, late = (1, k), (k + 1, size - 1)
-    ending = (size - k + 1, size - 1)
-    braces = (
-        k**2 / m**4 * double(early, lambda i: (1, size - k), lambda i, j: i**2 * j**2)
-        + (1 - k / m) ** 2 * double(early, lambda i: ending, lambda i, j: i**2 * (1 - j / m) ** 2)
-        + (1 + k / m) ** 2 * double(late, lambda i: (1, i - k), lambda i, j: j**2 * (1 - i / m) ** 2)
-        + double(
-            late,
-            lambda i: (i - k + 1, size - k),
-            lambda i, j: i**2 * j**2 * (-k / m**2 + (1 - one * k / i) * (one / j - 1 / m)) ** 2,
-        )
-        + k**2 * double(late, lambda i: ending, lambda i, j: (1 - i / m) ** 2 * (1 - j / m) ** 2)
+    terms = (
+        g(i) * g(j) * term
+        for i, j in itertools.product(range(1, m), repeat=2)
+        for term, rows, columns in _five_sums(*map(sympy.Integer, (m, k, i, j)))
+        if k < m and rows[0] <= i <= rows[1] and columns[0] <= j <= columns[1]
     )
-    return 2 / m**4 * braces
+    return expanded(2 * sympy.Add(*terms) / m**4)
+
+
+def _term_by_term() -> Evidence:
+    """By Lemma 1, the pair (i, j) gives twice the squared covariance of its two bridges."""
+    i, j, k, m = symbolic.i, symbolic.j, general.k, symbolic.m
+    printed = sum(
+        sympy.Piecewise(
+            (term, sympy.And(i >= rows[0], i <= rows[1], j >= columns[0], j <= columns[1], k < m)), (0, True)
+        )
+        for term, rows, columns in _five_sums(m, k, i, j)
+    )
+    derived = (
+        general.one_batch(CvM).scale * general.covariance(general.bridge(0, i), general.bridge(k, j))
+    ) ** 2
+    return identity(
+        printed / m**4, derived, [i <= m, j <= m], "For any weight, the factor of each g(i/m)·g(j/m)"
+    )
 
 
 def _means(kind: Any, printed: Callable[[Weight, int], Any]) -> Evidence:
     def row(m: int) -> tuple[str, Any, Any]:
-        weight, values = _any_weight(m)
+        weight, values = _polynomial(m)
         return (
             f"m = {m}",
             expanded(printed(values, m)),
             expanded(symbolic.mean(kind(m, weight), 2 * m)),
         )
 
-    return cases("every weight, m = 2…6 and b = 2", map(row, range(2, 7)))
+    return cases("every weight, m = 2…4 and b = 2", map(row, range(2, 5)))
 
 
 def _lags(kind: Any, printed: Callable[[Weight, int, int], Any]) -> Evidence:
     def row(m: int, k: int) -> tuple[str, Any, Any]:
-        weight, values = _any_weight(m)
+        weight, values = _polynomial(m)
         derived = symbolic.lag_covariance(kind(m, weight), k)
         return f"m = {m}, k = {k}", expanded(printed(values, m, k)), expanded(derived)
 
@@ -92,31 +109,33 @@ def _variances(kind: Any, R: Callable[[Weight, int, int], Any]) -> Evidence:
 
     def rows(sizes: Iterable[tuple[int, int]], named: bool = False) -> Iterable[tuple[str, Any, Any]]:
         for m, n in sizes:
-            weight, values = (Polynomial([1]), lambda _: sympy.S.One) if named else _any_weight(m)
+            weight, values = (Polynomial([1]), lambda _: sympy.S.One) if named else _polynomial(m)
             batches = sympy.Integer(n - m + 1)
             printed = R(values, m, 0) + 2 * sum((1 - k / batches) * R(values, m, k) for k in range(1, m))
             derived = batches * symbolic.variance(kind(m, weight), n)
             yield f"m = {m}, n = {n}", expanded(printed), expanded(derived)
 
-    sizes = [(m, n) for m in (2, 3, 4) for n in (2 * m - 2, 2 * m, 3 * m + 1)]
-    inside = cases("every weight, m = 2…4 and n = 2m − 2, 2m, 3m + 1", rows(sizes))
+    ours = cases("every weight, (m, n) = (2, 4), (3, 4), (3, 10)", rows([(2, 4), (3, 4), (3, 10)]))
+    inside = confirmed(general.variance_from_lags(), ours)
     return limited(
         inside, "for n < 2m − 2, as with the weight 1", cases("one size", rows([(4, 5)], named=True))
     )
 
 
-@claim("h", "The area estimator from one batch is (Σ h(f; j, m)·Yⱼ)²/m³.", "checked")
+@claim("h", "The area estimator from one batch is (Σ h(f; j, m)·Yⱼ)²/m³.")
 def kernel() -> Evidence:
     def printed(y: list[Any], area: Any) -> Any:
-        m, f = area.m, _any_weight(area.m)[1]
+        m, f = area.m, _polynomial(area.m)[1]
         return _sum(lambda j: _h(f, j, m) * y[j - 1], 1, m) ** 2 / m**3
 
-    return computes("every weight, m = 2…5", printed, [(Area(m, _any_weight(m)[0]), m) for m in range(2, 6)])
+    sizes = [(Area(m, _polynomial(m)[0]), m) for m in range(2, 5)]
+    return confirmed(general.kernel(), computes("every weight, m = 2…4", printed, sizes))
 
 
-@claim("eq2", "The overlapping area estimator has the mean Σ h(f; j, m)²/m³.", "checked")
+@claim("eq2", "The overlapping area estimator has the mean Σ h(f; j, m)²/m³.")
 def area_mean() -> Evidence:
-    return _means(Area, lambda f, m: _sum(lambda j: _h(f, j, m) ** 2, 1, m) / m**3)
+    ours = _means(Area, lambda f, m: _sum(lambda j: _h(f, j, m) ** 2, 1, m) / m**3)
+    return confirmed(general.areas_covary(0), ours)
 
 
 @claim("lemma1", "For a bivariate normal pair with zero means, Cov(Z₁², Z₂²) = 2·Cov(Z₁, Z₂)².")
@@ -135,33 +154,38 @@ def squares_of_normals() -> Evidence:
     return identity(2 * E(Z1 * Z2) ** 2, derived, what="Every such pair is aU and cU + dV")
 
 
-@claim("eq3", "Areas k apart have the covariance Rₖ = 2·(Σ h(f; i, m)·h(f; i − k, m))²/m⁶.", "checked")
+@claim("eq3", "Areas k apart have the covariance Rₖ = 2·(Σ h(f; i, m)·h(f; i − k, m))²/m⁶.")
 def area_lags() -> Evidence:
-    return _lags(Area, _area_covariance)
+    return confirmed(general.areas_covary(general.k), _lags(Area, _area_covariance))
 
 
-@claim(
-    "eq4", "For the area, (n − m + 1)·Var = R₀ + 2Σ(1 − k/(n − m + 1))·Rₖ over k < m, if b ≥ 2.", "checked"
-)
+@claim("eq4", "For the area, (n − m + 1)·Var = R₀ + 2Σ(1 − k/(n − m + 1))·Rₖ over k < m, if b ≥ 2.")
 def area_variance() -> Evidence:
     return _variances(Area, _area_covariance)
 
 
-@claim("eq5", "The overlapping CvM estimator has the mean Σ g(k/m)·k²·(1/k − 1/m)/m².", "checked")
+@claim("eq5", "The overlapping CvM estimator has the mean Σ g(k/m)·k²·(1/k − 1/m)/m².")
 def cvm_mean() -> Evidence:
-    one = sympy.Integer(1)
-    return _means(CvM, lambda g, m: _sum(lambda k: g(k) * k**2 * (one / k - one / m), 1, m) / m**2)
+    def factor(k: Any, m: Any) -> Any:
+        return k**2 * (sympy.S.One / k - sympy.S.One / m) / m**2
+
+    j, m = symbolic.j, symbolic.m
+    bridge = general.bridge(general.k, j)
+    derived = general.one_batch(CvM).scale * general.covariance(bridge, bridge)
+    return confirmed(
+        identity(factor(j, m), derived, j <= m, "For any weight and any batch, the factor of each g(j/m)"),
+        _means(CvM, lambda g, m: _sum(lambda k: g(k) * factor(k, m), 1, m)),
+    )
 
 
 @claim(
     "eq7",
     "Five double sums give Rₖ, the covariance of CvM estimators k apart, and it is 0 for k ≥ m.",
-    "checked",
 )
 def cvm_lags() -> Evidence:
-    return _lags(CvM, _cvm_covariance)
+    return confirmed(_term_by_term(), _lags(CvM, _cvm_covariance))
 
 
-@claim("eq8", "For CvM, (n − m + 1)·Var = R₀ + 2Σ(1 − k/(n − m + 1))·Rₖ over k < m, if b ≥ 2.", "checked")
+@claim("eq8", "For CvM, (n − m + 1)·Var = R₀ + 2Σ(1 − k/(n − m + 1))·Rₖ over k < m, if b ≥ 2.")
 def cvm_variance() -> Evidence:
     return _variances(CvM, _cvm_covariance)

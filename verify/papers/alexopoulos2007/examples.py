@@ -1,6 +1,8 @@
-"""§3: Examples 1–4, Table 2 and the variance of OBM, for i.i.d. standard normal data and n = bm."""
+"""§3: Examples 1–4, Table 2 and the variance of OBM, for i.i.d. standard normal data and n = bm.
 
-from functools import cache
+The means hold at every size. The variances come from Eq 4 and 8, and so need b ≥ 2.
+"""
+
 from typing import Any
 
 import sympy
@@ -8,35 +10,31 @@ import sympy
 from .... import symbolic
 from ....core import F0, F2, G0, G2, OBM, Area, CvM, Estimator, SampleVariance
 from ....symbolic import b, j, m
-from ...claim import claim
-from ...evidence import Evidence, identity, together
+from ...claim import claim, shared
+from ...evidence import Evidence, confirmed, identity, together
 
 n = b * m
 N = n - m + 1  # the number of batches
 
 
-@cache
+@shared
 def _variance(estimator: Estimator) -> Any:
     return symbolic.variance(estimator, n)
 
 
-def _in_range(printed: Any, derived: Any, where: Any, what: str) -> Evidence:
-    if not where.subs({b: 2, m: 2}):
-        return Evidence("failed", f"{what} was derived only for {where}.")
-    return identity(printed, derived, where=where, what=what)
-
-
 def _mean_is(printed: Any, estimator: Estimator) -> Evidence:
-    return _in_range(printed, symbolic.mean(estimator, n), _range(estimator), "The mean")
-
-
-@cache
-def _range(estimator: Estimator) -> Any:
-    return symbolic.validity(symbolic.variance, estimator, n)
+    return identity(printed, symbolic.mean(estimator, n), what="The mean")
 
 
 def _variance_is(printed: Any, derived: Any, estimator: Estimator, what: str) -> Evidence:
-    return _in_range(printed, derived, _range(estimator), what)
+    """`derived` may be a plain formula made from the variance, so that is first shown to hold for all b ≥ 2."""
+    return confirmed(identity(printed, derived, b >= 2, what), _has_one_formula(estimator))
+
+
+@shared
+def _has_one_formula(estimator: Estimator) -> Evidence:
+    variance = _variance(estimator)
+    return identity(variance.func(*variance.args), variance, b >= 2, "The variance's one formula")
 
 
 def _leading(exact: Any, order: int) -> Any:
@@ -54,7 +52,7 @@ def _table_row(estimator: Estimator, bias: Any, variance: Any) -> Evidence:
     # The exact variance is rational in m, so it is within O(1/m) of its limit.
     limit = symbolic.limit(_variance(estimator), m)
     return together(
-        _in_range(bias, symbolic.bias(estimator, n), _range(estimator), "The bias"),
+        identity(bias, symbolic.bias(estimator, n), what="The bias"),
         _variance_is(variance, limit, estimator, "The variance as m → ∞"),
     )
 

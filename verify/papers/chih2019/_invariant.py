@@ -3,18 +3,18 @@
 A subvector with the shift c has L cells, of which the last holds h values, and n = c + (L − 1)m + h.
 """
 
-import functools
 from typing import Any
 
 import sympy
 
 from ....numeric.published.chih2019 import Subvector, Vector
+from ...claim import shared
 from ...evidence import Evidence
 from ...induction.sums import P, Y
 from ...induction.trial import Trial, by_running
 from ...induction.values import Row
-from . import tree
-from .tree import k, parent
+from . import codewords
+from .codewords import k, parent
 
 g, L = sympy.symbols("g L", integer=True, positive=True)
 c, h = sympy.symbols("c h", integer=True, nonnegative=True)
@@ -86,10 +86,10 @@ def _collapsing(trial: Trial) -> None:
     vector.k, vector.subvectors = k, Row(trial, parent, subvector)
     for digit in (0, 1):
         child = trial.call(vector.collapsed, 2 * parent - 1 + digit)
-        _holds(trial, child, tree.child_shift(trial, digit, c), 2 * m, 2 * g * m)
+        _holds(trial, child, codewords.child_shift(trial, digit, c), 2 * m, 2 * g * m)
 
 
-@functools.cache
+@shared
 def induction() -> Evidence:
     return by_running(
         "By induction over the steps of the corrected Eq 4, for all data and every g, w and n: a collapse comes "

@@ -1,170 +1,117 @@
-"""§3 and §4: the binary tree of shifts, and the work that it takes."""
+"""Eq 7, 8 and 9 as functions, and the induction over the binary tree that runs them for a symbolic j and k."""
 
 import functools
-import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 import sympy
 
-from .... import symbolic
-from ....numeric.published.chih2019 import steps
-from ...claim import claim
-from ...counting import cost
-from ...evidence import Evidence, cases, confirmed, correction, facts, identity, inequality, limited, together
-from ...induction.sums import summed
+from ....numeric.published.variances import add_all
+from ...claim import shared
+from ...evidence import Evidence, identity, together
 from ...induction.trial import Trial, by_running
-from . import _invariant, tree
+from ...induction.values import Row
 
-_NODES = [(j, k) for k in range(1, 6) for j in range(1, 2**k + 1)]
-_EVERY_NODE = "every node for k = 1…5"
-k = sympy.Symbol("k", integer=True, positive=True)
-
-
-@claim("fig2", "The codewords at k = 3 are 000, 001, …, 111, from the top of the tree down.", "checked")
-def fig2() -> Evidence:
-    printed = enumerate(["000", "001", "010", "011", "100", "101", "110", "111"], 1)
-    rows = (
-        (f"j = {j}", [word] * 2, [_text(tree.codeword(j, 3)), _text(symbolic.codeword(j, 3))])
-        for j, word in printed
-    )
-    return cases("the paths of Eq 7, and symbolic.codeword", rows)
+k = sympy.Symbol("k", integer=True, nonnegative=True)
+parent = sympy.Symbol("a", integer=True, positive=True)  # its children are j = 2a − 1 and j = 2a
+x: Any = sympy.Function("x", integer=True)
 
 
-def _text(digits: Iterable[int]) -> str:
-    return "".join(map(str, digits))
+def recursive_shift(j: int, k: int, zero: Any = 0) -> Any:
+    """Eq 7."""
+    if k == 0:
+        return zero
+    if j % 2:
+        return recursive_shift(1 + (j - 1) // 2, k - 1, zero)
+    return recursive_shift(j - 1, k, zero) + 2 ** (k - 1)
 
 
-def _reads_as_its_index() -> Evidence:
-    def row(j: int, k: int) -> tuple[str, Any, Any]:
-        words = tree.codeword(j, k), symbolic.codeword(j, k)
-        values = [sum(d * tree.place_in_index(i, k) for i, d in enumerate(word, 1)) for word in words]
-        return f"j = {j}, k = {k}", values, [j - 1] * 2
-
-    ours = cases(
-        f"the paths of Eq 7, and symbolic.codeword, at {_EVERY_NODE}", (row(*node) for node in _NODES)
-    )
-    return confirmed(tree.index_is_read_forward(), ours)
+def codeword(j: int, k: int) -> list[int]:
+    """Definition 2: for each step of the path to j, whether Eq 7 added a term there."""
+    return [*codeword((j + 1) // 2, k - 1), 1 - j % 2] if k else []
 
 
-@claim("eq8", "The codeword of j, read in base 2, is j − 1.")
-def eq8() -> Evidence:
-    return _reads_as_its_index()
+def place_in_index(i: Any, k: Any) -> Any:
+    """The value of digit i in Eq 8."""
+    return 2 ** (k - i)
 
 
-@claim("property1", "Eq 8 holds at every node of the tree, for every k.")
-def property1() -> Evidence:
-    return _reads_as_its_index()
+def place_in_shift(i: Any) -> Any:
+    """The value of digit i in Eq 9."""
+    return 2 ** (i - 1)
 
 
-def _shifts_agree() -> Evidence:
-    def row(j: int, k: int) -> tuple[str, Any, Any]:
-        ours = [symbolic.shift_index(j, k, 2**k, method=method) for method in ("closed", "recursion")]
-        return f"j = {j}, k = {k}", [tree.closed_shift(j, k), *ours], [tree.recursive_shift(j, k)] * 3
-
-    return cases(f"Eq 9, Eq 7 and symbolic.shift_index, at {_EVERY_NODE}", (row(*node) for node in _NODES))
+def times_places(digits: Sequence[Any]) -> Any:
+    """The product of a codeword with the vector B."""
+    return add_all(digits[i] * place_in_shift(i + 1) for i in range(len(digits)))
 
 
-@claim(
-    "property2",
-    "The closed form of Eq 9 equals the recursion of Eq 7, for every j and k.",
-    note="The paper's proof and example count j from 0, where Eq 7, Eq 8 and Theorem 1 count from 1.",
-)
-def property2() -> Evidence:
-    residuals = identity(
-        list(symbolic.shift_induction()), [0, 0, 0], what="symbolic.shift_induction, against 0"
-    )
-    return confirmed(tree.shift_is_read_backward(), _shifts_agree(), residuals)
+def closed_shift(j: int, k: int) -> int:
+    """Eq 9."""
+    return times_places(codeword(j, k)) if k else 0
 
 
-def _collapses(g: int, most: int) -> list[tuple[int, int]]:
-    """n and k, at each n from 2g on."""
-    return [(n, vector.k) for n, vector in enumerate(steps([0.0] * most, g, 1), 1) if n >= 2 * g]
+def child_shift(trial: Trial, digit: int, inherited: Any) -> Any:
+    """Eq 7 for a child at level k + 1. It must go back to level k just once, and there to its parent."""
+    visits = []
+
+    def recursion(j: Any, level: Any, zero: Any) -> Any:
+        if level != k:
+            return trial.unfold(recursive_shift, j, level, zero)
+        visits.append(j)
+        return inherited
+
+    trial.lemmas[recursive_shift] = recursion
+    shift = recursion(2 * parent - 1 + digit, k + 1, 0)
+    trial.require([sympy.expand(j) for j in visits] == [parent], "the recursion goes to the parent")
+    return shift
 
 
-@claim(
-    "proposition1",
-    "The recursion takes one step for each collapse, and there are O(log₂(n/(g − 1))) of them.",
-    note="The count is k = ⌈log₂(n/g)⌉ − 1. Our copy has log₂ n/(g − 1), perhaps with its brackets lost.",
-)
-def proposition1() -> Evidence:
-    g, m, n = sympy.symbols("g m n", integer=True, positive=True)
-    what = "The last collapse came at n = gm, with m = 2ᵏ. So 2ᵏ ≤ n/(g − 1)"
-    bound = inequality(m <= n / (g - 1), [g >= 2, n > g * m], what)
-    exact = (
-        (f"g = {size}, n = {length}", (math.ceil(length / size) - 1).bit_length() - 1, count)
-        for size in range(2, 6)
-        for length, count in _collapses(size, 300)
-    )
-    return limited(
-        confirmed(
-            together(tree.induction(), _invariant.induction(), bound),
-            cases("k = ⌈log₂(n/g)⌉ − 1, for g = 2…5 and n = 2g…300", exact),
-            _shifts_agree(),
-        ),
-        "as an equation for k",
-        cases("one run", [("g = 2, n = 8", (8 // (2 - 1)).bit_length() - 1, _collapses(2, 8)[-1][1])]),
+def _root(trial: Trial) -> None:
+    trial.equal(trial.unfold(codeword, 1, 0).length, 0, "the length of the root's codeword")
+    trial.equal(trial.unfold(recursive_shift, 1, 0), 0, "the root's shift")
+
+
+def _children(trial: Trial) -> None:
+    def inherited(j: Any, level: Any) -> Row:
+        trial.equal(j, parent, "the parent")
+        return Row(trial, level, lambda t: x(t + 1))
+
+    trial.lemmas[codeword] = inherited
+    for digit in (0, 1):
+        longer = Row(trial, k + 1, lambda t, last=digit: x(t + 1) if trial.decide(t < k) else last)
+        trial.same(trial.unfold(codeword, 2 * parent - 1 + digit, k + 1), longer, "the codeword")
+        before, shift = trial.flops, sympy.Symbol("c")
+        trial.same(child_shift(trial, digit, trial.number(shift)), shift + digit * 2**k, "the shift")
+        trial.equal(trial.flops - before, digit, "the count of additions")
+
+
+@shared
+def induction() -> Evidence:
+    return by_running(
+        "By induction on k, for every j. The root has no digit and the shift 0. Child j = 2a − 1 + d takes one "
+        "step to its parent a, appends the digit d, and adds d·2ᵏ to the shift, in d additions",
+        _root,
+        _children,
     )
 
 
-def _closed_operations(j: int, k: int) -> int:
-    return cost(lambda digits: tree.times_places(list(digits)), tree.codeword(j, k)).flops
+def _value(place: Any, length: Any) -> Any:
+    i, digits = sympy.Symbol("i", integer=True, positive=True), sympy.IndexedBase("x", integer=True)
+    return sympy.Sum(digits[i] * place(i), (i, 1, length)), digits[k + 1]
 
 
-def _recursive_operations(j: int, k: int) -> int:
-    return cost(lambda zero: tree.recursive_shift(j, k, next(zero)), [0]).flops
-
-
-@functools.cache
-def _closed_count() -> Evidence:
-    def product(trial: Trial) -> None:
-        trial.lemmas[tree.place_in_shift] = tree.place_in_shift
-        found = trial.unfold(tree.times_places, trial.row(k, tree.x))
-        trial.same(found, summed(lambda i: tree.x(i) * 2 ** (i - 1), 1, k), "the product")
-        trial.equal(trial.flops, 2 * k - 1, "the count of operations")
-
-    return by_running("The product with B takes 2k − 1 operations, for every k and any digits", product)
-
-
-@claim(
-    "proposition2",
-    "Eq 9 takes 2k − 1 operations, which is a constant once n and g are fixed.",
-    note="That is O(1) only with n held fixed, as the recursion then is too. Both grow as log n.",
-)
-def proposition2() -> Evidence:
-    counted = ((f"j = {j}, k = {k}", 2 * k - 1, _closed_operations(j, k)) for j, k in _NODES)
-    short, long = (_closed_operations(1, _collapses(2, n)[-1][1]) for n in (8, 1024))
-    return limited(
-        confirmed(
-            _closed_count(),
-            cases(f"the operations counted, at {_EVERY_NODE}", counted),
-            _shifts_agree(),
-            cases("k once n and g are fixed", [("g = 2, n = 8", 1, _collapses(2, 8)[-1][1])]),
-        ),
-        "as a count that does not grow with n",
-        cases("two runs", [("g = 2, n = 1024, the count for n = 8 is too small:", short, long)]),
+@shared
+def index_is_read_forward() -> Evidence:
+    (root, _), (short, _), (long, digit) = (
+        _value(functools.partial(place_in_index, k=length), length) for length in (0, k, k + 1)
     )
+    what = "In Eq 8 the root is 0, and a digit more doubles the value and adds itself, as j − 1 = 2(a − 1) + d does"
+    return together(induction(), identity([root, long], [0, 2 * short + digit], what=what))
 
 
-@claim(
-    "conclusion",
-    "The closed form of Eq 9 takes less effort than the recursion of Eq 7 to obtain a shift.",
-    "corrected",
-    note="Proposition 1 lets n grow, and Proposition 2 holds it fixed. We count both as Proposition 2 does: "
-    "the powers of two are given, and finding a parent or a digit is free.",
-)
-def conclusion() -> Evidence:
-    counts = {node: (_closed_operations(*node), _recursive_operations(*node)) for node in _NODES}
-    closed, recursive = counts[8, 3]
-    example = f"j = 8, k = 3, where Eq 9 takes {closed} operations and Eq 7 takes {recursive}"
-    return correction(
-        facts("the paper's own example", [(example, closed < recursive)]),
-        "It never takes less. Eq 9 takes 2k − 1 operations, and Eq 7 at most k.",
-        confirmed(
-            together(tree.induction(), _closed_count()),
-            facts(
-                _EVERY_NODE, ((f"j = {j}, k = {k}", two <= k <= one) for (j, k), (one, two) in counts.items())
-            ),
-            _shifts_agree(),
-        ),
-    )
+@shared
+def shift_is_read_backward() -> Evidence:
+    (root, _), (short, _), (long, digit) = (_value(place_in_shift, length) for length in (0, k, k + 1))
+    what = "In Eq 9 too the root is 0, and the digit d adds d·2ᵏ"
+    return together(induction(), identity([root, long], [0, short + digit * 2**k], what=what))

@@ -11,7 +11,7 @@ from ....numeric.published.chih2019 import Vector, dobm, steps
 from ...claim import claim
 from ...evidence import Evidence, cases, confirmed, correction, together
 from .._batching import DATA, batch_means, batch_sums, observations, same_forms
-from . import _invariant, tree
+from . import _invariant, codewords
 
 _RUNS = f"g = 1…3, w = 1, 2, 4, 8 and n ≤ 40, on {DATA}"
 _FORMS = [(g, w, n) for g, n in ((1, 8), (1, 11), (2, 9), (2, 18)) for w in (1, 2, 4, 8)]
@@ -75,13 +75,13 @@ def eq5() -> Evidence:
     "Cell i of subvector j is the sum of the m observations after the first (i − 1)m + c(j).",
 )
 def eq6() -> Evidence:
-    return confirmed(_invariant.induction(), _cells_start_at(tree.recursive_shift))
+    return confirmed(_invariant.induction(), _cells_start_at(codewords.recursive_shift))
 
 
 @claim("theorem1", "The cells are those of Eq 6 with c(j) from the closed form of Eq 9.")
 def theorem1() -> Evidence:
-    proof = together(_invariant.induction(), tree.shift_is_read_backward())
-    return confirmed(proof, _cells_start_at(tree.closed_shift))
+    proof = together(_invariant.induction(), codewords.shift_is_read_backward())
+    return confirmed(proof, _cells_start_at(codewords.closed_shift))
 
 
 @claim("eq10", "The closed form, which needs no collapsing, is DOBM(g, w)/n.", "checked")
@@ -89,7 +89,9 @@ def eq10() -> Evidence:
     def printed(y: list[Any], g: int, w: int) -> Any:
         *_, vector = steps([0] * len(y), g, w)
         n, k, m = len(y), vector.k, vector.m
-        cells = [A for j in range(1, min(m, w) + 1) for A in batch_sums(y, m, first=tree.closed_shift(j, k))]
+        cells = [
+            A for j in range(1, min(m, w) + 1) for A in batch_sums(y, m, first=codewords.closed_shift(j, k))
+        ]
         return n * sum((A / m - sum(y) / n) ** 2 for A in cells) / (len(cells) * (Fraction(n, m) - 1))
 
     return same_forms(_FORMS_SCOPE, ((partial(printed, g=g, w=w), DOBM(g, w), n) for g, w, n in _FORMS))
@@ -122,7 +124,7 @@ def _shifts_are(shift: Callable[[int, int], Any], method: str) -> Evidence:
 
 @claim("eq7", "An odd j keeps its parent's shift, and an even j adds 2ᵏ⁻¹ to that of j − 1.")
 def eq7() -> Evidence:
-    return confirmed(_invariant.induction(), _shifts_are(tree.recursive_shift, "recursion"))
+    return confirmed(_invariant.induction(), _shifts_are(codewords.recursive_shift, "recursion"))
 
 
 @claim(
@@ -132,8 +134,12 @@ def eq7() -> Evidence:
 )
 def eq9() -> Evidence:
     noted = [("w = 4, k = 6", [1, 33, 17, 49], _first_observations(6, 4))]
-    proof = together(_invariant.induction(), tree.shift_is_read_backward(), tree.index_is_read_forward())
-    return confirmed(proof, _shifts_are(tree.closed_shift, "closed"), cases("the example in the note", noted))
+    proof = together(
+        _invariant.induction(), codewords.shift_is_read_backward(), codewords.index_is_read_forward()
+    )
+    return confirmed(
+        proof, _shifts_are(codewords.closed_shift, "closed"), cases("the example in the note", noted)
+    )
 
 
 @claim(

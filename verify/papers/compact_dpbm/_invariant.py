@@ -11,6 +11,7 @@ from typing import Any
 import sympy
 
 from ....numeric.published.compact_dpbm import SLIPS, OpenCell, State, Sums
+from ...claim import shared
 from ...evidence import Evidence
 from ...induction.sums import P, Y, summed
 from ...induction.trial import Trial, by_running
@@ -47,7 +48,7 @@ def _step(trial: Trial) -> None:
     _placed(trial, state, (L - 1) * m + h)
 
 
-@functools.cache
+@shared
 def of_vector_a() -> Evidence:
     return by_running(
         "By induction over the steps, for all data and every g and n: m = 2ᵏ is the least size that fits, the "
@@ -105,7 +106,7 @@ def _fed(trial: Trial, name: str) -> None:
         _are(trial, [state.products, state.first, state.last], _neighbours(trial, cell, count), "B̆ or a temp")
 
 
-@functools.cache
+@shared
 def of_step(name: str) -> Evidence:
     return by_running(
         f"For all data and any m, shift and number of cells, what is kept of {name} is right after the step if "
@@ -138,7 +139,7 @@ def _rebuilt(trial: Trial) -> None:
             trial.by_induction(found, of_c + of_d, g, "a sum of C and D")
 
 
-@functools.cache
+@shared
 def of_collapse() -> Evidence:
     return by_running(
         "For all data and every g and m, the corrected collapse leaves all the sums right", _rebuilt

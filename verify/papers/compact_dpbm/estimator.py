@@ -1,6 +1,5 @@
 """The DPBM estimator on its four vectors."""
 
-import functools
 import operator
 from fractions import Fraction
 from functools import partial
@@ -12,14 +11,14 @@ from .... import symbolic
 from ....core import AR1, DBM, DPBM, IID, NBM, BatchMeans, Process
 from ....numeric.published.chih2019 import steps
 from ....symbolic import i
-from ...claim import claim
+from ...claim import claim, shared
 from ...evidence import Evidence, cases, confirmed, correction, facts, identity, together
 from ...induction.definitions import definition
 from ...induction.sums import P, summed
 from ...induction.trial import Trial, by_running
 from .. import _expansion
 from .._batching import DATA, batch_sums, observations, same_forms
-from ..chih2019 import _invariant, tree
+from ..chih2019 import _invariant, codewords
 
 # How many shifts of s = m/4 come before each vector's first batch (Eq 5 to 8).
 SHIFTS = {"A": 0, "B": 2, "C": 1, "D": 3}
@@ -102,11 +101,13 @@ def _collapsing_gives(name: str) -> Evidence:
 
     def shift(trial: Trial) -> None:
         def recursion(j: Any, level: Any, zero: Any = 0) -> Any:
-            return zero if j == 1 else trial.unfold(tree.recursive_shift, j, level, zero)
+            return zero if j == 1 else trial.unfold(codewords.recursive_shift, j, level, zero)
 
-        trial.equal(tree.child_shift(trial, 0, 0), 0, "the shift of an odd child of subvector 1")
-        trial.lemmas[tree.recursive_shift] = recursion
-        trial.equal(recursion("ABCD".index(name) + 1, tree.k + 2), SHIFTS[name] * 2**tree.k, "the shift")
+        trial.equal(codewords.child_shift(trial, 0, 0), 0, "the shift of an odd child of subvector 1")
+        trial.lemmas[codewords.recursive_shift] = recursion
+        trial.equal(
+            recursion("ABCD".index(name) + 1, codewords.k + 2), SHIFTS[name] * 2**codewords.k, "the shift"
+        )
 
     return confirmed(
         together(
@@ -156,7 +157,7 @@ def raw_sums() -> Evidence:
     return identity(printed, total(lambda cell: (cell / m - mean) ** 2), what="With any values in the cells")
 
 
-@functools.cache
+@shared
 def _mse_ratio(process: Process, g: int, n: int) -> Any:
     """DPBM over DNBM, with the same 2g cells in vector A. Its batches are full here, so DNBM is NBM."""
     errors = (symbolic.mse(kind(g), n, process, target="variance_of_mean", digits=8) for kind in (DPBM, DBM))

@@ -1,6 +1,5 @@
 """The paper's equations for any data, and the invariants with which each procedure is proved to compute one."""
 
-import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +8,7 @@ import sympy
 
 from ....numeric.published import arguments, lag_windows, nonoverlapping, spectral
 from ....symbolic import k, m, n
+from ...claim import shared
 from ...evidence import Evidence
 from ...induction.sums import P, Y, summed
 from ...induction.trial import Trial, by_running
@@ -79,11 +79,11 @@ def partial_sums(r: Any, power: int, weight: Term = alpha) -> Any:
     )
 
 
-def _proves(scope: str, *lemmas: Callable[[Trial], None]) -> Callable[[Any], Callable[[Any], Run]]:
+def proves(scope: str, *lemmas: Callable[[Trial], None]) -> Callable[[Any], Callable[[Any], Run]]:
     """Make a cached `Run` of a scenario, which calls a procedure and returns its value and the right one."""
 
     def decorate(scenario: Callable[[Trial, Any], tuple[Any, Any]]) -> Callable[[Any], Run]:
-        @functools.cache
+        @shared
         def run(procedure: Any) -> Run:
             costs = []
 
@@ -116,7 +116,7 @@ def _on_terms(trial: Trial, L: Term, count: Any) -> None:
     }
 
 
-@_proves("every q")
+@proves("every q")
 def of_mean(trial: Trial, procedure: Any) -> tuple[Any, Any]:
     _on_terms(trial, Y, q)
     trial.invariants["i"] = lambda t: t + 1
@@ -124,7 +124,7 @@ def of_mean(trial: Trial, procedure: Any) -> tuple[Any, Any]:
     return trial.call(procedure, trial.data(q)), mean(Y, q)
 
 
-@_proves("every q")
+@proves("every q")
 def of_squares(trial: Trial, procedure: Any) -> tuple[Any, Any]:
     _on_terms(trial, Y, q)
     return trial.call(procedure, trial.data(q)), squares(Y, q)
@@ -145,7 +145,7 @@ def _batches_are_yielded(trial: Trial) -> None:
         trial.same(given[0], adjacent(a + 1), "the batch mean")
 
 
-@_proves("every m and k ≥ 2", _batches_are_yielded)
+@proves("every m and k ≥ 2", _batches_are_yielded)
 def of_batch_means(trial: Trial, procedure: Any) -> tuple[Any, Any]:
     def batch_mean(j: Any) -> Any:
         trial.flops += m
@@ -157,7 +157,7 @@ def of_batch_means(trial: Trial, procedure: Any) -> tuple[Any, Any]:
     return trial.call(procedure, trial.data(k * m), m), eq6()
 
 
-@_proves("every n > m")
+@proves("every n > m")
 def of_overlapping(trial: Trial, procedure: Any) -> tuple[Any, Any]:
     trial.assume(n > m)
     trial.invariants |= {
@@ -171,7 +171,7 @@ def of_overlapping(trial: Trial, procedure: Any) -> tuple[Any, Any]:
     return trial.call(procedure, trial.data(n), m), eq8()
 
 
-@_proves("every n > m")
+@proves("every n > m")
 def of_textbook_overlapping(trial: Trial, procedure: Any) -> tuple[Any, Any]:
     """It computes Eq 9, which is Eq 8 if the data sum to 0."""
     trial.assume(n > m)
@@ -187,7 +187,7 @@ def _any_window(trial: Trial) -> None:
     trial.lemmas[spectral.alpha] = lambda weights: trial.row(weights.length, alpha)
 
 
-@_proves("every even window, with n ≥ m")
+@proves("every even window, with n ≥ m")
 def of_spectral(trial: Trial, procedure: Any) -> tuple[Any, Any]:
     trial.assume(n >= m, n >= 2)
     _on_terms(trial, Y, n)
@@ -197,7 +197,7 @@ def of_spectral(trial: Trial, procedure: Any) -> tuple[Any, Any]:
     )
 
 
-@_proves("any weights α(k), with n > m")
+@proves("any weights α(k), with n > m")
 def of_partial_sum(trial: Trial, procedure: Any) -> tuple[Any, Any]:
     trial.assume(n > m)
     _any_window(trial)

@@ -1,6 +1,5 @@
 """§1–2: the limit theorem, the budget, sample means and sums of squares."""
 
-from functools import cache
 from typing import Any
 
 import sympy
@@ -12,7 +11,7 @@ from ....numeric import published
 from ....symbolic import i, n
 from ...claim import claim
 from ...efficiency import budget_factor
-from ...evidence import Evidence, cases, confirmed, identity
+from ...evidence import Evidence, cases, confirmed, identity, inequality
 from .._procedures import computes, expanded, unknowns
 from . import _runs
 from ._totals import total
@@ -28,7 +27,6 @@ def _limit_in_n(expression: Any) -> Any:
     return sympy.limit_seq(sympy.expand(expression), n)
 
 
-@cache
 def _limiting_variance(process: Any) -> Any:
     return _limit_in_n(symbolic.variance_of_mean(process, n))
 
@@ -46,17 +44,15 @@ def limiting_variance() -> Evidence:
 
 
 @claim(
-    "budget", "On a budget of c, the error of the mean times √c has the limiting scale √(s + v)·σ.", "checked"
+    "budget",
+    "If Eq 1 holds, then on a budget of c the error of the mean times √c has the limiting scale √(s + v)·σ.",
 )
 def budget() -> Evidence:
-    s, v, spare = sympy.symbols("s v u", positive=True)
+    s, v = sympy.symbols("s v", positive=True)
+    spare = sympy.Symbol("u", nonnegative=True)
     c = (s + v) * (n + spare)  # with 0 ≤ u < 1, this buys just n observations
-
-    def row(process: Any) -> tuple[str, Any, Any]:
-        derived = _limit_in_n(c / n) * _limiting_variance(process)
-        return repr(process), budget_factor(s, v) ** 2 * symbolic.tavc(process), derived
-
-    return cases(f"all s and v, with {_SCOPE}", map(row, _PROCESSES))
+    gap = sympy.Le(abs(c / n - budget_factor(s, v) ** 2), (s + v) / n, evaluate=False)
+    return inequality(gap, spare < 1, "It is √(c/n) times that of Eq 1, and c/n is within (s + v)/n of s + v")
 
 
 def _mean(procedure: Any) -> Evidence:

@@ -5,6 +5,7 @@ observations add when it runs on numbers that count. A count is worth nothing un
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import sympy
@@ -16,7 +17,7 @@ from ...claim import claim
 from ...counting import cost
 from ...evidence import Evidence, cases, confirmed, correction, identity, together
 from .._procedures import X, defined, growth
-from . import _runs
+from . import _cycles, _runs
 from ._runs import q
 
 _SIZES = ((120, 4), (120, 15), (300, 10))
@@ -30,7 +31,7 @@ def _leading(run: _runs.Run, flops: Any, stored: Any, lengths: list[Any]) -> Evi
         return run.proof
     counts = f"The exact counts are {run.flops} flops, and {run.kept} stor's in lists"
     rest = [sympy.diff(run.flops - flops, size) for size in lengths]
-    rest += [sympy.diff(run.kept - stored, size) for size in (q, k, m, n)]
+    rest += [sympy.diff(run.kept - stored, size) for size in (q, k, m, n, _cycles.l)]
     agrees = identity(
         rest, [0] * len(rest), what=f"{counts}. The growth of what the paper leaves out, against 0"
     )
@@ -185,7 +186,11 @@ def _in_cycles(procedure: Any, flops: int, stored: int) -> Evidence:
     )
     flags = [value < 4 for value in X]
     right = _is_right(procedure(X, flags=flags, corrected=True), Regenerative(None), flags=flags)
-    return together(cases(f"{_ADDED}, for {_CYCLES}", rows), right)
+    run, count = _cycles.of_cycles(procedure), _cycles.l
+    if run.proof.holds:
+        run = replace(run, flops=sympy.expand(run.flops.subs(_cycles.T(count), _cycles.T(0) + n)))
+    exact = _leading(run, 2 * n + flops * count, stored * count, [n, count])
+    return confirmed(exact, cases(f"{_ADDED}, for {_CYCLES}", rows), right)
 
 
 @claim(
@@ -205,7 +210,6 @@ def regenerative_two_pass() -> Evidence:
 @claim(
     "cost/regenerative-one-pass",
     "The one-pass regenerative procedure takes 2n + 23ℓ flops, with each m − 1, and no storage.",
-    "checked",
 )
 def regenerative_one_pass() -> Evidence:
     return _in_cycles(published.regenerative_one_pass, flops=23, stored=0)

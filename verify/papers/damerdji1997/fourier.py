@@ -2,27 +2,52 @@
 
 import random
 from collections.abc import Iterator
-from functools import cache
 from typing import Any
 
 import sympy
 
 from ....core import BARTLETT, PARZEN, Periodogram, Spectral
 from ....numeric import published
-from ....symbolic import m
-from ...claim import claim
-from ...evidence import Evidence, cases, identity, limited, together
+from ....symbolic import m, n
+from ...claim import claim, shared
+from ...evidence import Evidence, cases, confirmed, identity, limited, together
 from .._procedures import X, computes, defined, unknowns
 from .spectral import WINDOWS, autocovariance, centred, frequency
 
 z = sympy.Symbol("z")
 
 
-@cache
+@shared
 def _periodogram(y: tuple[Any, ...]) -> Any:
     """|d(λ)|². The conjugate of z is 1/z."""
     transform = sympy.Add(*(value * z**-r for r, value in enumerate(centred(y), 1)))
     return sympy.expand(transform * transform.subs(z, 1 / z) / (2 * sympy.pi * len(y)))
+
+
+@shared
+def _by_lags() -> Evidence:
+    """|d(λ)|² sums Zᵣ·Zₛ·E(r − s) over all pairs, with E(q) = exp(−iλq)/(2πn). Any E will do."""
+    r, s, q = sympy.symbols("r s q", integer=True)
+    Z: Any = sympy.IndexedBase("Z", real=True)
+    E: Any = sympy.Function("E")
+    Sum: Any = sympy.Sum
+    lags = E(0) * Sum(Z[r] ** 2, (r, 1, n)) + Sum(
+        (E(q) + E(-q)) * Z[r] * Z[r + q], (r, 1, n - q), (q, 1, n - 1)
+    )
+    pairs = Sum(Z[r] * Z[s] * E(r - s), (r, 1, n), (s, 1, n))
+    return identity(
+        lags, pairs, what="For all data and all λ, the pairs in |d(λ)|² against their sum lag by lag"
+    )
+
+
+def _only_equal_lags_remain() -> Evidence:
+    """Both factors of Eq 14 are even, so they are sums of cosines: γ(p)·cos(pθ)/2π, and w(q)·cos(qθ)/2π."""
+    p, q = sympy.symbols("p q", integer=True)
+    both = sympy.Integral(
+        sympy.cos(p * frequency) * sympy.cos(q * frequency), (frequency, -sympy.pi, sympy.pi)
+    )
+    same = sympy.pi * (sympy.KroneckerDelta(p, q) + sympy.KroneckerDelta(p, -q))
+    return identity(same, both, what="For any even window, the integral keeps just the terms at equal lags")
 
 
 @claim("fejer", "The spectral window of Bartlett's lag window is (sin(mλ/2)/sin(λ/2))²/(2πm).")
@@ -62,7 +87,6 @@ def fejer() -> Evidence:
 @claim(
     "eq14",
     "At λ = 0, the integral of the periodogram against the spectral window is Eq 12 over 2π.",
-    "checked",
 )
 def integral() -> Evidence:
     def printed(y: list[Any], estimator: Any) -> Any:
@@ -73,28 +97,29 @@ def integral() -> Evidence:
         constant = sum(first.coeff(z, -q) * second.coeff(z, q) for q in range(1 - size, size))
         return sympy.expand((2 * sympy.pi) ** 2 * constant)
 
-    sizes = [(Spectral(size, window), n) for window in WINDOWS for size, n in ((2, 3), (3, 4), (4, 4))]
-    return computes("both windows, (m, n) = (2, 3), (3, 4), (4, 4)", printed, sizes)
+    sizes = [(Spectral(size, window), 3) for window in WINDOWS for size in (2, 3)]
+    proof = together(_by_lags(), _only_equal_lags_remain())
+    return confirmed(proof, computes("both windows, m = 2, 3 and n = 3", printed, sizes))
 
 
-@claim("eq15", "|d(λ)|² is the periodogram: the transform of the sample covariances, over 2π.", "checked")
+@claim("eq15", "|d(λ)|² is the periodogram: the transform of the sample covariances, over 2π.")
 def periodogram() -> Evidence:
     def row(n: int) -> tuple[str, Any, Any]:
         y = unknowns(n)
         transform = sum(autocovariance(centred(y), q) * z**q for q in range(1 - n, n)) / (2 * sympy.pi)
         return f"n = {n}", _periodogram(tuple(y)), sympy.expand(transform)
 
-    return cases("all data and all λ, n = 2…5", map(row, range(2, 6)))
+    return confirmed(_by_lags(), cases("all data and all λ, n = 2, 3", map(row, (2, 3))))
 
 
 def _on_random_data(kind: Any, spare: int, **options: bool) -> Iterator[tuple[str, Any, Any]]:
     generator = random.Random(1)
-    for n in (3, 4, 7, 8, 16):
+    for length in (3, 4, 7, 8, 16):
         for window in (*WINDOWS, PARZEN):
-            for size in (2, n - spare):
-                y = [generator.randint(-999, 999) for _ in range(n)]
+            for size in (2, length - spare):
+                y = [generator.randint(-999, 999) for _ in range(length)]
                 printed = published.spectral_fft(y, size, window, **options)
-                yield f"{window}, m = {size}, n = {n}", printed, defined(kind(size, window), y)
+                yield f"{window}, m = {size}, n = {length}", printed, defined(kind(size, window), y)
 
 
 @claim(

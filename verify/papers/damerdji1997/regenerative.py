@@ -12,8 +12,9 @@ from ....core import Regenerative
 from ....numeric import published
 from ....symbolic import m
 from ...claim import claim
-from ...evidence import Evidence, cases, correction, identity
+from ...evidence import Evidence, cases, confirmed, correction, identity
 from .._procedures import defined, expanded, unknowns
+from ._cycles import of_cycles
 from ._totals import total
 
 Y, tau, Y_new, tau_new = sympy.symbols("Y tau Y_new tau_new", real=True)
@@ -32,7 +33,8 @@ def _is_eq18(procedure: Any) -> Evidence:
         return pattern, printed, defined(Regenerative(None), y, flags=flags)
 
     patterns = ("xxx", "x.x.x", "x..xx..x.", "..xx...x.x..", "xxxx.x")
-    return cases("all data, with five patterns of 2 to 4 complete cycles", map(row, patterns))
+    ours = cases("all data, with five patterns of 2 to 4 complete cycles", map(row, patterns))
+    return confirmed(of_cycles(procedure).proof, ours)
 
 
 def _chains() -> Iterator[Any]:
@@ -100,7 +102,6 @@ def point_estimator() -> Evidence:
 @claim(
     "eq18",
     "Two passes compute Σ(Yᵢ − α·τᵢ)²/T over the complete cycles, where T is their total length.",
-    "checked",
     note="The one-pass procedure takes T so. With the text's T₀ = 1 it is one more, and constant data "
     "would not give 0. The sum's index j should be i.",
 )

@@ -1,12 +1,12 @@
 """The state that Steps 1–5 keep, for every k and n. It is proved by induction, on `Cells.update` itself."""
 
-import functools
 from typing import Any
 
 import sympy
 
 from ....numeric.published.yeh2000 import Cells
 from ....symbolic import k, m, p
+from ...claim import shared
 from ...evidence import Evidence
 from ...induction.builtins import Arithmetic
 from ...induction.sums import P, Y
@@ -73,7 +73,7 @@ def _step(trial: Trial) -> None:
     _after_one_more(trial, state(trial), n)
 
 
-@functools.cache
+@shared
 def induction() -> Evidence:
     return by_running(
         "By induction over the steps, for all data and every k and n: m is a power of two, n = (c − 1)m + p with "

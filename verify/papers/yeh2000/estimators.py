@@ -62,14 +62,23 @@ def eq2() -> Evidence:
     return by_running("The sums telescope, for all data and every m and b", any_sizes)
 
 
-@claim("eq3", "Eq 1 is a quadratic form ΣΣq(i, j)·Yᵢ·Yⱼ with constant coefficients.", "checked")
+@claim("eq3", "Eq 1 is a quadratic form ΣΣq(i, j)·Yᵢ·Yⱼ with constant coefficients.")
 def eq3() -> Evidence:
     def row(m: int, b: int) -> tuple[str, Any, Any]:
         y = sympy.Matrix(sympy.symbols(f"y:{b * m}"))
         form = y.dot(symbolic.quadratic_form(NBM(m), b * m) * y)
         return f"m = {m}, b = {b}", sympy.expand(form), sympy.expand(nonoverlapping(y.flat(), m))
 
-    return cases("symbolic data, for m = 1…3 and b = 2, 3", (row(m, b) for m, b in _WHOLE_BATCHES if b < 4))
+    # Eq 4 is constant on each pair of batches, so the double sum needs only the batches' sums S.
+    r, s = sympy.symbols("r s", integer=True)
+    S: Any = sympy.IndexedBase("S", real=True)
+    Sum: Any = sympy.Sum
+    q = (sympy.KroneckerDelta(r, s) * b - 1) / ((b * m) ** 2 * (b - 1))
+    eq1 = Sum((S[r] / m - Sum(S[s], (s, 1, b)) / (b * m)) ** 2, (r, 1, b)) / (b * (b - 1))
+    return confirmed(
+        identity(Sum(q * S[r] * S[s], (r, 1, b), (s, 1, b)), eq1, b >= 2, "For all data, with the q of Eq 4"),
+        cases("symbolic data, for (m, b) = (1, 2), (2, 3)", (row(1, 2), row(2, 3))),
+    )
 
 
 @claim(

@@ -1,6 +1,5 @@
 """Eq 9 and 14–18: what holds as the batches grow."""
 
-import functools
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -11,7 +10,7 @@ from ....core import AR1, IID, MA1, NBM, OBM, Estimator, PartialBatch, Process, 
 from ....core.parameters import symbol
 from ....numeric.published.yeh2000 import steps
 from ....symbolic import b, k, m, p
-from ...claim import claim
+from ...claim import claim, shared
 from ...evidence import Evidence, cases, confirmed, identity, inequality, limited, together, within
 from ...induction.trial import Trial, by_running
 from . import _invariant
@@ -97,10 +96,11 @@ def eq15() -> Evidence:
     )
 
 
-@functools.cache
+@shared
 def _scaled_variance(process: Process) -> Any:
     """The limit of n²b·Var(TBM)/(R₀γ₀)² as m grows. On our scale TBM does not depend on the partial batch."""
-    return b * symbolic.limit(symbolic.variance(NBM(m), b * m, process), m) / symbolic.tavc(process) ** 2
+    limit = sympy.cancel(symbolic.limit(symbolic.variance(NBM(m), b * m, process), m))
+    return b * limit / symbolic.tavc(process) ** 2
 
 
 def _limit_of_eq13() -> Evidence:

@@ -3,7 +3,6 @@
 The k of one row of Table 1 share a batch size, and so an estimator. Its seven rows cover k = 2…80.
 """
 
-import functools
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
@@ -14,7 +13,7 @@ from .... import symbolic
 from ....core import AR1, EAR1, NBM, PartialBatch, Process
 from ....core.parameters import symbol
 from ....symbolic import b, m, p
-from ...claim import claim
+from ...claim import claim, shared
 from ...evidence import Evidence, cases, facts, limited, together
 from ...prover.balls import enclosure
 from .algorithm import TABLE_1, TABLE_1_N
@@ -28,21 +27,21 @@ LAST_WIN = {AR1(PHI): 9, EAR1(PHI): 18}
 _CLOSE = 0.007
 
 
-@functools.cache
+@shared
 def _closed_form(process: Process, truncated: bool) -> Any:
     """One derivation serves every k and w, and three claims."""
     estimator, n = NBM(m) if truncated else PartialBatch(m, symbol("w")), b * m + p
     return symbolic.mse(estimator, n, process, target="variance_of_mean")
 
 
-@functools.cache
+@shared
 def _scale() -> Any:
     """n·Var(Ȳ), which is the same for both processes, as R(h) = φʰ."""
     phi, n = sympy.Rational(PHI), TABLE_1_N
     return enclosure((1 + phi) / (1 - phi) - 2 * phi * (1 - phi**n) / (n * (1 - phi) ** 2), {}).real
 
 
-@functools.cache
+@shared
 def relative_mse(process: Process, row: tuple[int, int], w: Any) -> Any:
     """The MSE on the paper's scale, where Var(Ȳ) = 1, as a ball that surely holds it."""
     values = dict(zip((b, m, p), TABLE_1[row], strict=True)) | {symbol("w"): w or 0}

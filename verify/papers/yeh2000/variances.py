@@ -1,6 +1,5 @@
 """§4.2: the variance of TBM, and the weight that gives PBM the least variance."""
 
-import functools
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
@@ -11,7 +10,7 @@ from .... import symbolic
 from ....core import IID, NBM, PartialBatch
 from ....core.parameters import symbol
 from ....symbolic import b, m, p
-from ...claim import claim
+from ...claim import claim, shared
 from ...evidence import Evidence, cases, correction, facts, identity, inequality, limited, together
 
 w, kappa = symbol("w"), symbol("kappa")
@@ -23,6 +22,7 @@ def truncated_variance(m: Any, n: Any, b: Any, variance: Any, kurtosis: Any) -> 
     return m**2 * variance**2 / (n**2 * b) * (kurtosis - sympy.S(b - 3) / (b - 1))
 
 
+@shared
 def _independent_batches() -> Evidence:
     """TBM is m/n times the sample variance of the batch means, so m = 1 covers all independent ones."""
     process = IID(R0, kappa)
@@ -90,7 +90,7 @@ def _in_weight(variance: Any) -> Any:
     return variance.xreplace({x: t ** (x.exp / w) for x in variance.atoms(sympy.Pow) if x.exp.has(w)})
 
 
-@functools.cache
+@shared
 def _general() -> Any:
     general = symbolic.variance(PartialBatch(m, w), b * m + p)
     in_t = _in_weight(general)
