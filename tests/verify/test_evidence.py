@@ -4,12 +4,22 @@ from fractions import Fraction
 import pytest
 import sympy
 
-from tavc.verify.claim import claim
-from tavc import symbolic
-from tavc.core import Stationary
+from tavc import symbolic, verify
+from tavc.core import Stationary, TooLarge
 from tavc.verify import region_by_region
-from tavc.verify.evidence import Evidence, confirmed
-from tavc.verify.evidence import cases, correction, facts, identity, inequality, limited, together, within
+from tavc.verify.claim import claim
+from tavc.verify.evidence import (
+    Evidence,
+    cases,
+    confirmed,
+    correction,
+    facts,
+    identity,
+    inequality,
+    limited,
+    together,
+    within,
+)
 
 m = sympy.Symbol("m", integer=True, positive=True)
 u = sympy.Symbol("u", positive=True)
@@ -111,5 +121,13 @@ def test_an_identity_must_hold_at_every_size_that_it_does_not_leave_out():
 
 def test_a_proof_for_some_of_the_sizes_is_no_proof_of_a_claim(monkeypatch):
     derived = symbolic.variance_of_mean(Stationary([3, 2, 1]), symbolic.n)
-    monkeypatch.setattr(region_by_region, "MAXPIECES", 1)
+    pieces = region_by_region.Comparison._pieces
+
+    def only_the_first(comparison):
+        yield next(pieces(comparison))
+        raise TooLarge("no more")
+
+    monkeypatch.setattr(region_by_region.Comparison, "_pieces", only_the_first)
+    monkeypatch.setattr(region_by_region.Comparison, "_try_points", lambda _: None)
+    assert verify.formula(9 - 8 / symbolic.n, derived).verdict == "proved"
     assert identity(9 - 8 / symbolic.n, derived).verdict == "undecided"

@@ -1,4 +1,5 @@
 import functools
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -79,7 +80,7 @@ def test_a_planted_fault_is_noticed(monkeypatch, name, owner, attribute, change)
     monkeypatch.setattr(owner, attribute, change(getattr(owner, attribute)))
     finding = claim.judge(paper)
     assert not finding.ok
-    assert " gives " in finding.evidence  # a counterexample, and not merely an error
+    assert re.search(" gives |the two differ", finding.evidence)  # a counterexample, and not merely an error
 
 
 @pytest.mark.parametrize("process", [AR1(0.85), EAR1(0.85)], ids=repr)

@@ -74,7 +74,7 @@ def reached(root):
     found = [root]
     for function in found:
         source = inspect.unwrap(function)
-        if function is root or (source.__module__.startswith(papers.__name__) and function not in OURS):
+        if function is root or source.__module__.startswith(papers.__name__):
             values = named(source.__code__, source.__globals__)
             functions = (f for f in values if callable(f) and inspect.isfunction(inspect.unwrap(f)))
             found += [f for f in dict.fromkeys(functions) if f not in found]

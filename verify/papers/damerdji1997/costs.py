@@ -32,9 +32,7 @@ def _leading(run: _runs.Run, flops: Any, stored: Any, lengths: list[Any]) -> Evi
     counts = f"The exact counts are {run.flops} flops, and {run.kept} stor's in lists"
     rest = [sympy.diff(run.flops - flops, size) for size in lengths]
     rest += [sympy.diff(run.kept - stored, size) for size in (q, k, m, n, _cycles.l)]
-    agrees = identity(
-        rest, [0] * len(rest), what=f"{counts}. The growth of what the paper leaves out, against 0"
-    )
+    agrees = identity(rest, [0] * len(rest), what=f"{counts}. Their leading terms")
     return together(run.proof, agrees)
 
 
