@@ -19,7 +19,7 @@ from typing import Any
 
 import sympy
 
-from .identities.formulas import always, formula
+from .identities.formula import always, formula
 from .identities.outcome import Outcome
 
 # From the strongest to the weakest. The other verdicts are "refuted", "undecided" and "failed".

@@ -6,7 +6,7 @@ import sympy
 
 from tavc import symbolic, verify
 from tavc.core import Stationary, TooLarge
-from tavc.verify import region_by_region
+from tavc.verify.identities import region_by_region
 from tavc.verify.claim import claim
 from tavc.verify.evidence import (
     Evidence,

@@ -10,8 +10,8 @@ import sympy
 
 from ....core import Area, CvM, Polynomial
 from ....symbolic import m
-from ....symbolic.entries import Setting, terms
-from ....symbolic.terms import K, Term
+from ....symbolic.forms.entries import Setting, terms
+from ....symbolic.forms.terms import K, Term
 from ...claim import shared
 from ...evidence import Evidence, identity, together
 from ...induction.definitions import linear, value
