@@ -3,7 +3,7 @@
 Each computes in the number type of its data: floats, NumPy's float32, Fractions, mpmath numbers, SymPy
 expressions, or a `numbers.Number` of your own. Integers alone are worked in Fractions. A procedure that is
 unstable stays unstable, and one that is wrong as given has the option `corrected=True`.
-Read `variances` first. `verify.induction` proves these procedures on their source, so keep that plain.
+Read `variances.py` first. `verify.induction` proves these procedures on their source, so keep that plain.
 
 >>> from tavc.numeric import published
 >>> published.obm_one_pass([1, 3, 2, 6, 4, 8, 5, 3], 2)

@@ -6,7 +6,6 @@ import sympy
 
 from tavc import symbolic, verify
 from tavc.core import Stationary, TooLarge
-from tavc.verify.identities import region_by_region
 from tavc.verify.claim import claim
 from tavc.verify.evidence import (
     Evidence,
@@ -20,6 +19,7 @@ from tavc.verify.evidence import (
     together,
     within,
 )
+from tavc.verify.identities import region_by_region
 
 m = sympy.Symbol("m", integer=True, positive=True)
 u = sympy.Symbol("u", positive=True)

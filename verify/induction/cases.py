@@ -43,7 +43,8 @@ class Cases:
 
     def require_nonzero(self, divisor: Any) -> None:
         """Each factor is a whole number that is not 0, or else a positive term plus whole numbers of at least 0."""
-        for factor in sympy.Mul.make_args(sympy.factor_terms(normal(divisor))):
+        factors: Any = sympy.Mul.make_args(sympy.factor_terms(normal(divisor)))
+        for factor in factors:
             if factor.is_nonzero or (factor.is_Pow and factor.exp.is_negative):  # that was a divisor before
                 continue
             parts = sympy.sift(sympy.Add.make_args(factor), lambda term: bool(term.is_integer), binary=True)

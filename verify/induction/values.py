@@ -42,7 +42,7 @@ def plain(number: Any) -> Any:
     if isinstance(number, Value):
         return number.formula
     if isinstance(number, int | sympy.Expr):
-        return sympy.S(number)
+        return sympy.S(number)  # pyright: ignore[reportArgumentType]
     raise Unproved(f"{number!r} is no exact number")
 
 

@@ -2,7 +2,7 @@
 
 Each module or sub-package here is one paper, and `compact_dpbm` is the paper "compact-dpbm". The first
 paragraph of its docstring is the citation. Its claims are the `@claim` functions in it, at any depth.
-Modules whose names start with an underscore are helpers.
+Modules whose names start with an underscore are helpers. Read `yeh2000/coefficients.py` first.
 """
 
 import importlib

@@ -2,5 +2,5 @@
 Mathematics 7(9):791.
 
 The paper estimates Var(Ȳ), so its estimators are ours divided by n.
-Read `codewords` first. `_invariant` proves what the steps keep.
+Read `codewords.py` first. `_invariant` proves what the steps keep.
 """

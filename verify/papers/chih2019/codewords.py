@@ -97,7 +97,8 @@ def induction() -> Evidence:
 
 
 def _value(place: Any, length: Any) -> Any:
-    i, digits = sympy.Symbol("i", integer=True, positive=True), sympy.IndexedBase("x", integer=True)
+    i = sympy.Symbol("i", integer=True)
+    digits: Any = sympy.IndexedBase("x", integer=True)
     return sympy.Sum(digits[i] * place(i), (i, 1, length)), digits[k + 1]
 
 

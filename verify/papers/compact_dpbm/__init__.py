@@ -2,5 +2,5 @@
 title page, and pages 3, 5 and 7 with Eq 2, Eq 3 and the steps before 2.2.2.
 
 The paper estimates Var(Ȳ), so its estimators are ours divided by n.
-Read `estimator` first. `_invariant` proves what the steps keep.
+Read `estimator.py` first. `_invariant` proves what the steps keep.
 """

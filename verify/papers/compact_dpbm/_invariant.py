@@ -117,7 +117,8 @@ def of_step(name: str) -> Evidence:
 
 def _rebuilt(trial: Trial) -> None:
     """At n = 2gm, vector A is full, and B lacks half a batch. C and D come into use from m = 2 on."""
-    half, is_first = 2**k, trial.decide(sympy.Eq(others, 0))
+    half: Any = 2**k
+    is_first = trial.decide(sympy.Eq(others, 0))
     size, state = (sympy.S.One if is_first else 2 * half), _state(trial)
     state.k, state.A, end = (0 if is_first else k + 1), trial.row(2 * g, _cell(0, size)), 2 * g * size
     if not is_first:

@@ -1,5 +1,5 @@
 """Damerdji, Henderson & Glynn (1997), Computational efficiency evaluation in output analysis, Winter
 Simulation Conference.
 
-Read `basics` first. `_runs` holds the invariants of the procedures.
+Read `basics.py` first. `_runs` holds the invariants of the procedures.
 """
