@@ -8,7 +8,7 @@ from .errors import BadData, BadNotation, BadParameter, NotEnoughData, NotExact,
 from .estimator import Auto, Combination, Estimator, examples
 from .formula import Formula, QuadraticForm
 from .notation import parse, parse_number
-from .processes import AR1, EAR1, IID, MA1, MM1, Process, Stationary
+from .processes import AR1, ARMA, EAR1, IID, MA1, MM1, Process, Stationary
 from .regenerative import Regenerative
 from .rules import Andrews, Autoregressive, FirstZero, Geyer, Lugsail, NeweyWest, Rule, Sokal, Stan, Wolff
 from .spectral import PartialSum, Periodogram, Spectral
@@ -27,6 +27,7 @@ from .windows import (
 
 __all__ = [
     "AR1",
+    "ARMA",
     "BARTLETT",
     "DBM",
     "DOBM",

@@ -38,13 +38,16 @@ class Evaluation:
             ]
             if all(type(exponent) is int for exponent in reached):
                 count = max(reached, default=0) + 1
-            elif field.model.rho is None:
+            elif field.model.is_finite:
                 count = len(field.model.lags)
             else:
                 raise NotExact(
                     "the autocovariance of MM1 has no closed form in the lag: give numbers for the sizes"
                 )
-            if len(self.lags) > 1 and min(count, len(field.model.lags)) > MAX_PAIRED_LAGS:
+            if (
+                len(self.lags) > 1
+                and min(count, len(field.model.lags) if field.model.is_finite else count) > MAX_PAIRED_LAGS
+            ):
                 raise TooLarge(f"a variance on a long run is limited to {MAX_PAIRED_LAGS} autocovariances")
             self._known, self._beyond, self._spread = field.autocovariances(count)
             self._count = len(self._known)

@@ -39,7 +39,7 @@ def answer(problem: Problem) -> Expr:
     made = {key: np.array(quadratic_form(estimator, n).tolist()) for key, estimator in made.items()}
     forms = [made[id(estimator)] for estimator in problem.estimators]
     entries = {entry for form in made.values() for entry in form.flat}
-    numbers = [*entries, *model.lags, model.phi, model.mean, model.fourth]
+    numbers = [*entries, *model.parameters]
     order, has_symbols = problem.order, any(number.free_symbols for number in numbers)
 
     def evaluate(convert: Callable[[Expr], Any], times: Product) -> Any:

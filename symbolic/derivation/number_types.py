@@ -135,7 +135,7 @@ class Exact:
             raise TooCostly(
                 f"{count} exact autocovariances of the queue are past the limit: give numbers throughout"
             )
-        if all(number.is_Rational for number in (*self.model.lags, self.model.mean)):
+        if self.model.is_rational:
             return self.model.autocovariances(count, fmpq), 0, 0
         return [value.reduced() for value in self.model.autocovariances(count, self.number)], 0, 0
 

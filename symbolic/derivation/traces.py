@@ -1,13 +1,14 @@
 """The sums behind every moment: covariances of linear forms, multiplied and summed over batches."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, reduce
 from itertools import combinations_with_replacement, product
 from typing import TypeAlias
 
+from ..algebra.division import cofactors
 from ..algebra.ring import Ratio
 from ..algebra.sizes import Size
-from ..algebra.summands import PLAIN, Algebra, Summand
+from ..algebra.summands import PLAIN, Algebra, Summand, join
 from ..algebra.summation import Pieces
 from ..algebra.zones import ORIGIN, between
 from ..expr import ONE
@@ -27,21 +28,27 @@ class Traces:
     def __init__(self, algebra: Algebra, model: Model) -> None:
         self.algebra, self.model = algebra, model
         self._place = cache(lambda term, slot: Placed(algebra, term, slot))
+        # Whether the kernel spells out R: a few lags, and perhaps one geometric tail.
+        self._is_plain = (model.is_finite or len(model.ar) == 1) and (
+            len(model.lags) <= _FEW_LAGS or bool(model.ar and not model.is_rational)
+        )
+        ratios = [algebra.ring.ratio(lag).reduced() for lag in (model.lags if self._is_plain else [ONE])]
+        self._bottom = reduce(lambda b, ratio: b * cofactors(b, ratio.bottom)[1], ratios, algebra.ring.one)
+        self._lags = [ratio.top * (self._bottom / ratio.bottom) for ratio in ratios]
 
     def _kernel(self, slot: int, one_sided: bool = False) -> Pieces:
-        """R(x − y). One-sided, it is the response of observation x to innovation y."""
+        """R(x − y), times `_bottom`. One-sided, it is the response of observation x to innovation y."""
         algebra, model, kernel = self.algebra, self.model, Pieces(self.algebra)
-        if model.phi == 0 and model.rho is None and len(model.lags) <= _FEW_LAGS:
-            lags = [ONE] if one_sided else model.lags
-            for lag in range(1 - len(lags), len(lags)):
-                kernel.within(
-                    between(X, (Y, lag), (Y, lag)), {PLAIN: algebra.ring.polynomial(lags[abs(lag)])}
-                )
+        lags = [algebra.ring.one] if one_sided else self._lags
+        single = len(lags) if self._is_plain and not model.ar else len(lags) - 1
+        for lag in range(1 - single, single):
+            kernel.within(between(X, (Y, lag), (Y, lag)), {PLAIN: lags[abs(lag)]})
+        if single == len(lags):
             return kernel
-        base = algebra.base("lag", slot) if model.phi == 0 else algebra.base("decay", model.phi)
-        for late, early, least in [(X, Y, 0), (Y, X, 1)][: 1 if one_sided else 2]:
-            powers = frozenset({((base, late), 1), ((base, early), -1)})
-            kernel.within([((early, late), -least)], {powers: algebra.ring.one})
+        base = algebra.base("decay", model.phi) if self._is_plain else algebra.base("lag", slot)
+        for late, early, least in [(X, Y, single), (Y, X, max(single, 1))][: 1 if one_sided else 2]:
+            powers = join(PLAIN, [((base, late), 1), ((base, early), -1), ((base, ORIGIN), -single)])
+            kernel.within([((early, late), -least)], {powers: lags[-1]})
         return kernel
 
     def trace(self, forms: Sequence[Sequence[Term]]) -> Total:
@@ -55,7 +62,7 @@ class Traces:
     def _cycles(self, placed: list[Placed]) -> Iterator[tuple[Ratio, Summand]]:
         # Q is symmetric, so a term with two different forms enters both ways round. The first may stay put.
         ways = list(product((0,), *((0, 1) if each.term.right else (0,) for each in placed[1:])))
-        scale = Ratio(self.algebra.ring.one / len(ways), self.algebra.ring.one)
+        scale = Ratio(self.algebra.ring.one / len(ways), self._bottom ** len(placed))
         for each in placed:
             scale = scale * each.scale
         for sides in ways:

@@ -1,6 +1,6 @@
 """What the algebra needs to know of each process, and the constants of a process."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import singledispatch
 from typing import Any
@@ -17,67 +17,97 @@ from ..algebra.factoring import display, tidy
 from ..algebra.ring import Ring, in_ring
 from ..arguments import digits_of, require_process
 from ..expr import ONE, ZERO, Expr
-from . import waiting_times
+from . import recurrences, waiting_times
 
 MAX_QUEUE_LAGS = 1_000_000
 MAX_SYMBOLIC_QUEUE_LAGS = 200
 
+h: Expr = sympy.Symbol("h", integer=True)  # the lag in a sum
+_ANY_FUNCTION = sympy.Dummy("R")  # among the symbols, it stands for an undefined autocovariance
+
 
 @dataclass(frozen=True)
 class Model:
-    """R(h) is listed in `lags` and 0 beyond, or is lags[0]·phiʰ, or is that of the queue with this rho."""
+    """R(h) is listed in `lags`, and is Σ arᵢ·R(h − i) beyond. Or it is the queue's, or an undefined function."""
 
-    lags: tuple[Expr, ...] = (ONE,)
-    phi: Expr = ZERO
+    lags: tuple[Expr, ...] = (ONE,)  # no fewer than `ar`
+    ar: tuple[Expr, ...] = ()
     rho: Expr | None = None
+    function: Any = None
     mean: Expr = ZERO
     # Cumulants of one value. A process that is not normal is Yₜ = phi·Yₜ₋₁ + an independent innovation.
     third: Expr = ZERO
     fourth: Expr = ZERO
 
     @property
+    def phi(self) -> Expr:
+        """The last coefficient of the recurrence, and 0 only if there is none."""
+        return self.ar[-1] if self.ar else ZERO
+
+    @property
+    def is_finite(self) -> bool:
+        """Whether `lags` lists every autocovariance that is not 0."""
+        return not self.ar and self.rho is None and self.function is None
+
+    @property
     def is_white(self) -> bool:
-        return len(self.lags) == 1 and self.phi == 0 and self.rho is None
+        return len(self.lags) == 1 and self.is_finite
+
+    @property
+    def is_rational(self) -> bool:
+        return all(value.is_Rational for value in self.parameters)
+
+    @property
+    def parameters(self) -> tuple[Expr, ...]:
+        """What the moments are rational functions of."""
+        more = [_ANY_FUNCTION] if self.function is not None else []
+        return (*self.lags, *self.ar, self.mean, self.fourth, *more)
 
     @property
     def free_symbols(self) -> set[Expr]:
-        return set().union(*(x.free_symbols for x in (*self.lags, self.phi, self.mean, self.fourth)))
+        return set().union(*(x.free_symbols for x in self.parameters))
 
     def replaced(self, read: Callable[[Expr], Expr]) -> "Model":
         """The model with its parameters read anew, as they may share symbols with the sizes."""
+        lags, ar = tuple(map(read, self.lags)), _trimmed(map(read, self.ar))
         rho = None if self.rho is None else read(self.rho)
-        return replace(
-            self, lags=tuple(map(read, self.lags)), phi=read(self.phi), rho=rho, fourth=read(self.fourth)
-        )
+        return replace(self, lags=lags, ar=ar, rho=rho, fourth=read(self.fourth))
 
     @property
     def growth(self) -> int:
         """About how many bits an exact autocovariance gains with each lag."""
         if self.rho is not None:
             return bits(waiting_times.decay(self.rho)) + 2
-        return 0 if self.phi == 0 else bits(self.phi)
+        return recurrences.growth(self.ar)
 
     def autocovariances(self, count: int, convert: Callable[[Expr], Any]) -> list[Any]:
         """R(0), R(1), … in the number type of `convert`: `count` of them, or fewer if the rest are 0."""
         if self.rho is not None:
             return waiting_times.autocovariances(convert(self.rho), count)
-        if self.phi == 0:
-            return [convert(value) for value in self.lags[:count]]
-        first, phi = convert(self.lags[0]), convert(self.phi)
-        return [first * phi**lag for lag in range(count)]
+        if self.function is not None:
+            return [convert(self.function(lag)) for lag in range(count)]
+        return recurrences.continued([*map(convert, self.lags[:count])], [*map(convert, self.ar)], count)
 
     def doubles(self, count: int) -> list[float]:
-        with precision(200 + (8 * bits(self.rho) if self.rho else 0)):
-            known = [float(value) for value in self.autocovariances(count, ball)]
+        # The radii of balls grow along a recurrence, but their midpoints lose only what its roots cost.
+        with precision(200 + (8 * bits(self.rho) if self.rho else 8 * sum(map(bits, self.ar[1:])))):
+            known = [float(value) for value in self.autocovariances(count, lambda x: ball(x).mid())]
         return known + [0.0] * (count - len(known))
 
     def lag_sum(self, power: int) -> Expr:
         """Σ R(h) or Σ h·R(h) over h ≥ 0, for power 0 or 1."""
         if self.rho is not None:
             return waiting_times.lag_sum(self.rho, power)
-        if self.phi == 0:
-            return sympy.Add(*(lag**power * value for lag, value in enumerate(self.lags)))
-        return self.lags[0] * self.phi**power / (1 - self.phi) ** (power + 1)
+        if self.function is not None:
+            return self.function(0) * (1 - power) + sympy.Sum(h**power * self.function(h), (h, 1, sympy.oo))
+        return recurrences.lag_sum(self.lags, self.ar, power)
+
+
+def _trimmed(ar: Iterable[Any]) -> tuple[Expr, ...]:
+    exact = [sympy.S(value) for value in ar]
+    while exact and exact[-1] == 0:
+        exact.pop()
+    return tuple(exact)
 
 
 @singledispatch
@@ -94,13 +124,13 @@ def _(process: core.IID) -> Model:
 
 @model_of.register
 def _(process: core.AR1) -> Model:
-    return Model(phi=sympy.S(process.phi))
+    return Model(ar=_trimmed([process.phi]))
 
 
 @model_of.register
 def _(process: core.EAR1) -> Model:
     # Cumulant r of the unit exponential is (r − 1)!.
-    return Model(phi=sympy.S(process.phi), mean=ONE, third=sympy.Integer(2), fourth=sympy.Integer(6))
+    return Model(ar=_trimmed([process.phi]), mean=ONE, third=sympy.Integer(2), fourth=sympy.Integer(6))
 
 
 @model_of.register
@@ -110,7 +140,14 @@ def _(process: core.MA1) -> Model:
 
 
 @model_of.register
+def _(process: core.ARMA) -> Model:
+    return Model(*recurrences.of_arma(_trimmed(process.ar), _trimmed(process.ma)))
+
+
+@model_of.register
 def _(process: core.Stationary) -> Model:
+    if not isinstance(process.autocovariances, tuple):
+        return Model(function=process.autocovariances)
     return Model(tuple(map(sympy.S, process.autocovariances)))
 
 
@@ -155,13 +192,32 @@ def autocovariance(process: core.Process, lag: Any, *, digits: int | None = None
     h = abs(sympy.S(size("lag", lag, least=-(2**53))))
     if model.rho is not None:
         return _queue_autocovariance(model, h, digits)
-    if model.phi == 0:
-        if h.is_Integer:
-            return model.lags[h] if h < len(model.lags) else ZERO
-        return sympy.Piecewise(*((value, sympy.Eq(h, at)) for at, value in enumerate(model.lags)), (0, True))
-    if h.is_Integer and not model.phi.free_symbols and h * model.growth > MAX_EXACT_BITS:
-        return certified(lambda: ball(model.phi) ** int(h), digits)
-    return power_of(model.phi, h)
+    if model.function is not None:
+        return model.function(h)
+    if h.is_Integer and h < len(model.lags):
+        return model.lags[h]
+    listed = model.lags[: len(model.lags) - len(model.ar)]  # the recurrence does not reach back to these
+    later = _recurrent_autocovariance(model, h, digits) if model.ar else ZERO
+    return sympy.Piecewise(*((value, sympy.Eq(h, at)) for at, value in enumerate(listed)), (later, True))
+
+
+def _recurrent_autocovariance(model: Model, h: Expr, digits: int) -> Expr:
+    first = len(model.lags) - len(model.ar)
+    start, steps = model.lags[first:], h - first
+    if h.is_Integer and not model.free_symbols and h * model.growth > MAX_EXACT_BITS:
+        return certified(
+            lambda: recurrences.leap([*map(ball, start)], [*map(ball, model.ar)], int(steps)), digits
+        )
+    if len(model.ar) == 1:
+        return start[0] * power_of(model.phi, steps)
+    if not h.is_Integer:
+        raise NotExact("give a number for the lag")
+
+    def exactly(ring: Ring) -> Expr:
+        value = recurrences.leap([*map(ring.ratio, start)], [*map(ring.ratio, model.ar)], int(steps))
+        return printable(display(ring, value), digits)
+
+    return in_ring(exactly, 4)
 
 
 def _queue_autocovariance(model: Model, h: Expr, digits: int) -> Expr:
