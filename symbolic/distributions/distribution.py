@@ -141,7 +141,7 @@ def _covering(weights: np.ndarray, mean: np.ndarray) -> float:
 
 def is_normal(process: Process) -> bool:
     model = model_of(process)
-    return model.rho is None and model.fourth == 0
+    return model.rho is None and model.chain is None and model.fourth == 0
 
 
 def _is_student(

@@ -34,6 +34,7 @@ class Model:
     ar: tuple[Expr, ...] = ()
     rho: Expr | None = None
     function: Any = None
+    chain: Any = None  # what `symbolic.chains` knows of a Markov process, for the moments past the mean
     mean: Expr = ZERO
     # Cumulants of one value. A process that is not normal is Yₜ = phi·Yₜ₋₁ + an independent innovation.
     third: Expr = ZERO
@@ -65,13 +66,17 @@ class Model:
 
     @property
     def free_symbols(self) -> set[Expr]:
-        return set().union(*(x.free_symbols for x in self.parameters))
+        parts = [*self.parameters, *([] if self.chain is None else [self.chain])]
+        return set().union(*(part.free_symbols for part in parts))
 
     def replaced(self, read: Callable[[Expr], Expr]) -> "Model":
         """The model with its parameters read anew, as they may share symbols with the sizes."""
         lags, ar = tuple(map(read, self.lags)), _trimmed(map(read, self.ar))
         rho = None if self.rho is None else read(self.rho)
-        return replace(self, lags=lags, ar=ar, rho=rho, fourth=read(self.fourth))
+        chain = None if self.chain is None else self.chain.replaced(read)
+        return replace(
+            self, lags=lags, ar=ar, rho=rho, chain=chain, mean=read(self.mean), fourth=read(self.fourth)
+        )
 
     @property
     def growth(self) -> int:
