@@ -15,6 +15,7 @@ from .... import symbolic
 from ....core import Area, CvM, Polynomial
 from ...claim import claim
 from ...evidence import Evidence, cases, confirmed, identity, limited
+from ...induction.trial import Trial, by_running
 from .._procedures import computes, expanded
 from . import _any_weight as general
 
@@ -69,17 +70,25 @@ def _cvm_covariance(g: Weight, m: int, k: int) -> Any:
 def _term_by_term() -> Evidence:
     """By Lemma 1, the pair (i, j) gives twice the squared covariance of its two bridges."""
     i, j, k, m = symbolic.i, symbolic.j, general.k, symbolic.m
-    printed = sum(
-        sympy.Piecewise(
-            (term, sympy.And(i >= rows[0], i <= rows[1], j >= columns[0], j <= columns[1], k < m)), (0, True)
+    sums, scale = _five_sums(m, k, i, j), general.one_batch(CvM).scale
+    derived = scale * general.covariance(general.bridge(0, i), general.bridge(k, j))
+
+    def pair(trial: Trial) -> None:
+        def is_inside(*ranges: tuple[Any, Any, Any]) -> bool:
+            return all(trial.decide(sympy.Ge(x, low) & sympy.Le(x, high)) for x, low, high in ranges)
+
+        trial.assume(i <= m, j <= m)
+        printed = sum(
+            term for term, rows, columns in sums if is_inside((k, 0, m - 1), (i, *rows), (j, *columns))
         )
-        for term, rows, columns in _five_sums(m, k, i, j)
-    )
-    derived = (
-        general.one_batch(CvM).scale * general.covariance(general.bridge(0, i), general.bridge(k, j))
-    ) ** 2
-    return identity(
-        printed / m**4, derived, [i <= m, j <= m], "For any weight, the factor of each g(i/m)·g(j/m)"
+        least = {
+            both: both.args[0 if trial.decide(both.args[0] <= both.args[1]) else 1]
+            for both in sorted(derived.atoms(sympy.Min), key=str)
+        }
+        trial.equal(printed / m**4, derived.xreplace(least) ** 2, "the factor")
+
+    return by_running(
+        "For any weight and every m and k, each g(i/m)·g(j/m) has the factor that Lemma 1 gives", pair
     )
 
 

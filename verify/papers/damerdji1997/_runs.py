@@ -177,7 +177,7 @@ def of_textbook_overlapping(trial: Trial, procedure: Any) -> tuple[Any, Any]:
     trial.assume(n > m)
     trial.invariants["totals"] = lambda t: trial.row(m, lambda i: P(t + i - 1))
     eq9 = m / (n - m + 1) * (summed(lambda j: batch(j, m) ** 2, 0, n - m) - n * batch(0, n) ** 2)
-    trial.same(*(side.xreplace({P(n): 0}) for side in (eq9, eq8())), "Eq 9 at the mean 0")
+    trial.same(eq9.xreplace({P(n): 0}), eq8().xreplace({P(n): 0}), "Eq 9 at the mean 0")
     return trial.call(procedure, trial.data(n), m), eq9
 
 
