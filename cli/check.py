@@ -24,11 +24,17 @@ def run(
         Option(help="A program that reads numbers on standard input and prints one. No shell is used."),
     ] = None,
     against: Annotated[
-        str | None, Option(help='The estimator that it should equal, such as "OBM(4)".')
+        str | None, Option(help='What it should equal, such as "OBM(4)", "Sokal(c=5)" or "Formula(...)".')
     ] = None,
     n: Annotated[int | None, Option("--n", help="The length of the series. [default: as needed]")] = None,
     scale: Annotated[str | None, Option(help='With --against: a factor, such as "1/n" or "1/(bm)".')] = None,
     root: Annotated[bool, Option("--root", help="With --against: it returns the square root.")] = False,
+    output: Annotated[
+        str | None,
+        Option(
+            help='With --against: it returns "sigma2", "variance of the mean", "standard error", "tau" or "ess".'
+        ),
+    ] = None,
     rtol: Annotated[
         float | None, Option(help="With --against: the relative tolerance. [default: 1e-9]")
     ] = None,
@@ -51,8 +57,8 @@ def run(
 
     if (function is None) == (command is None):
         raise ValueError('give either MODULE:FUNCTION or --command "PROGRAM ARGUMENTS"')
-    if against is None and (scale is not None or root or rtol is not None):
-        raise ValueError("--scale, --root and --rtol need --against")
+    if against is None and (scale is not None or root or output is not None or rtol is not None):
+        raise ValueError("--scale, --root, --output and --rtol need --against")
     if command is None and many is not None:
         raise ValueError("--many and --single need --command")
     if plot and importlib.util.find_spec("matplotlib") is None:
@@ -66,11 +72,13 @@ def run(
             ok = report.problem is None
             length = length or {"n": max(1000, 4 * report.n)}
         else:
-            options = {"scale": 1 if scale is None else scale, "is_root": root, **calling}
+            options = {"scale": 1 if scale is None else scale, "is_root": root, "output": output, **calling}
             options |= {} if rtol is None else {"rtol": rtol}
             report = blackbox.check(subject, against, n, **options)
             ok = report.ok
-            length = length or {"n": max(1000, *report.lengths)}  # long enough for its batches
+            length = length or {
+                "n": max(filter(report.target.accepts, [1000, *report.lengths]))
+            }  # enough for its batches
         stressed = blackbox.stress(subject, **length, **calling) if stress else None
 
     if as_json:

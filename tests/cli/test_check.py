@@ -14,6 +14,9 @@ def variance(y): return np.var(y, ddof=1)
 def error(y): return np.std(y, ddof=1) / np.sqrt(len(y))
 def textbook(y): return (y @ y - y.sum() ** 2 / len(y)) / (len(y) - 1)
 def halves(y): return 600 * y[: len(y) // 600 * 600].reshape(-1, 600).mean(axis=1).var(ddof=1)
+def tau(y):
+    from tavc import core, numeric
+    return numeric.estimate(y, core.Sokal(6)).sigma2 / np.var(y)
 def robust(y): return np.median(np.abs(y)) ** 2
 def broken(y): raise RuntimeError("[bold]no luck")
 """
@@ -120,3 +123,11 @@ def test_bad_input_is_one_line(tavc, arguments, words):
     run = tavc("check", *arguments)
     assert (run.status, run.out, run.err.count("\n")) == (2, "", 1)
     assert words in run.err
+
+
+def test_a_rule_is_named_checked_and_drawn(tavc, folder):
+    found = json.loads(tavc("check", "mine:tau", "--json", "--plot", "weights.png").out)
+    assert (found["rule"], found["output"]) == ("Sokal(c=6)", "tau") and (folder / "weights.png").exists()
+    assert tavc("check", "mine:tau", "--against", "Sokal(c=6)", "--output", "tau", "--n", 61).status == 0
+    run = tavc("check", "mine:tau", "--against", "Sokal()", "--output", "tau", "--n", 61)
+    assert run.status == 1 and "Identified as Sokal(c=6)" in run.out

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ...core import BadParameter, Estimator, Regenerative
+from ...core import BadParameter, Estimator, QuadraticForm, Regenerative
 from .calling.calibration import Unusable
 from .calling.lengths import lengths_of
 from .calling.replies import Function
@@ -47,13 +47,13 @@ def checks(
     isolate: bool = True,
     **comparison: Any,
 ) -> Iterator[NamedCheck]:
-    """Every named check. `comparison` holds `scale`, `is_root` and `rtol`, as for `check`.
+    """Every named check. `comparison` holds `scale`, `is_root`, `output` and `rtol`, as for `check`.
 
     >>> import numpy as np
     >>> for named in checks("SampleVariance()"):
     ...     named(lambda y: np.var(y, ddof=1))
     """
-    if unknown := set(comparison) - {"scale", "is_root", "rtol"}:
+    if unknown := set(comparison) - {"scale", "is_root", "output", "rtol"}:
         raise BadParameter(f"unknown options: {', '.join(sorted(unknown))}")
     n = None if n is None else lengths_of(n, MAX_LENGTH)
     if n == ():
@@ -68,7 +68,8 @@ def checks(
             return None if verdict.ok else str(verdict)
 
         yield NamedCheck("equals_estimator", mismatch)
-        if isinstance(target.estimator, Regenerative):  # its cycles do not survive an offset or a scale
+        # Cycles do not survive an offset or a scale, and a matrix has one length.
+        if isinstance(target.estimator, Regenerative | QuadraticForm):
             return
 
     def named(name: str, fault: Callable[[Subject, Trials], str | None]) -> NamedCheck:

@@ -1,4 +1,7 @@
-"""Pictures. Each function takes Matplotlib axes first, draws on them and returns them."""
+"""Pictures. Each function takes Matplotlib axes first, draws on them and returns them.
+
+Read `runs.py` first.
+"""
 
 from .batching import collapsing, shift_tree
 from .comparison import comparison

@@ -30,3 +30,29 @@ def indefinite(y):
 @pytest.fixture(scope="session")
 def by_hand():
     return SimpleNamespace(obm=obm, nbm=nbm, spectral=spectral, indefinite=indefinite)
+
+
+def autocovariances(y):
+    y = y - y.mean()
+    return np.fft.irfft(np.abs(np.fft.rfft(y, 2 * len(y))) ** 2)[: len(y)] / len(y)
+
+
+def sokal(y, c=5, most=None, unbiased=False, floor=-np.inf):
+    """τ."""
+    gamma = autocovariances(y) * (len(y) / np.arange(len(y), 0, -1) if unbiased else 1)
+    times = (2 * np.cumsum(gamma / gamma[0]) - 1)[:most]
+    (enough,) = np.nonzero(np.arange(len(times)) >= c * times)
+    return max(floor, times[enough[0] if len(enough) else -1])
+
+
+def geyer(y, monotone=True, threshold=0.0, first=0):
+    """σ²."""
+    gamma = autocovariances(y)
+    pairs = gamma[first:][: (len(y) - first) // 2 * 2].reshape(-1, 2).sum(axis=1)
+    pairs = pairs[: np.argmax(np.append(pairs, -np.inf) <= threshold * gamma[0])]
+    return 2 * np.sum(np.minimum.accumulate(pairs) if monotone else pairs) + (2 * first - 1) * gamma[0]
+
+
+@pytest.fixture(scope="session")
+def rules_by_hand():
+    return SimpleNamespace(sokal=sokal, geyer=geyer)

@@ -8,7 +8,21 @@ import numpy as np
 import pytest
 
 from tavc import verify
-from tavc.core import NBM, OBM, PARZEN, QUADRATIC_SPECTRAL, SampleVariance, Spectral, parse
+from tavc.core import (
+    NBM,
+    OBM,
+    PARZEN,
+    QUADRATIC_SPECTRAL,
+    Autoregressive,
+    FirstZero,
+    NeweyWest,
+    SampleVariance,
+    Sokal,
+    Spectral,
+    Stan,
+    Wolff,
+    parse,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::UserWarning")
 
@@ -114,13 +128,74 @@ def test_mcmc_olbm():
     assert named(r("mcmc::olbm(x, 4)")) == (OBM(4, unbiased=False), Fraction(1, 23), "1/n", False)
 
 
-def test_arviz_and_emcee_are_not_quadratic():
-    import arviz
+def arviz_mcse():
+    from arviz import mcse
+
+    return mcse
+
+
+def emcee_time(**options):
     from emcee.autocorr import integrated_time
 
-    for function in (lambda x: arviz.mcse(x[None]), lambda x: integrated_time(x, tol=0)):
-        found = verify.identify(function)
-        assert found.is_quadratic is False and found.problem is None
+    return lambda x: integrated_time(x, **options)
+
+
+def pymbar_inefficiency():
+    from pymbar.timeseries import statistical_inefficiency
+
+    return statistical_inefficiency
+
+
+def pyerrors_error(**options):
+    from pyerrors import Obs
+
+    def error(x):
+        observable = Obs([x], ["run"])
+        observable.gamma_method(**options)
+        return observable.dvalue
+
+    return error
+
+
+def arch_default():
+    pytest.importorskip("arch", minversion="9")
+    from arch.covariance.kernel import Bartlett
+
+    return lambda x: Bartlett(x).cov.long_run
+
+
+def in_r(package, call):
+    r_version(package)
+    return r(f'sprintf("%.17g", suppressWarnings({package}::{call}))')
+
+
+RULES = {
+    "ArviZ": (arviz_mcse, Stan(), "standard error"),
+    "emcee": (lambda: emcee_time(c=7, tol=0), Sokal(7), "tau"),
+    "pymbar": (pymbar_inefficiency, FirstZero(), "tau"),
+    "pyerrors": (lambda: pyerrors_error(S=1.5), Wolff(1.5), "standard error"),
+    "arch": (arch_default, NeweyWest(False, variant="arch"), "sigma2"),
+    "coda": (lambda: in_r("coda", "effectiveSize(x)"), Autoregressive(), "ess"),
+}
+
+
+@pytest.mark.parametrize("package", RULES)
+def test_a_rule_is_named_and_passes_its_check(package):
+    build, rule, output = RULES[package]
+    found = verify.identify(function := build())
+    assert (found.rule, found.output, found.is_quadratic) == (rule, output, False)
+    assert verify.check(function, rule, n=61, output=output).ok
+
+
+def test_emcee_is_named_though_it_refuses_short_series():
+    assert verify.identify(emcee_time()).rule == Sokal()
+
+
+def test_the_bulk_effective_sample_size_is_not_taken_for_that_of_the_mean():
+    from arviz import ess
+
+    found = verify.identify(ess)
+    assert (found.rule, found.nearest) == (None, Stan()) and "bulk" in found.description
 
 
 def test_arviz_under_an_offset():

@@ -1,5 +1,6 @@
 """`check`: whether a function computes a given estimator."""
 
+import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import replace
@@ -7,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core import BadParameter, Estimator
+from ....core import BadParameter, Estimator, QuadraticForm, Rule
 from ....core.parameters import real
 from ..calling.calibration import AnswersAtRandom, Calibration, Printing, Unusable, calibrate, require_same
 from ..calling.lengths import lengths_of
@@ -17,8 +18,9 @@ from ..calling.subject import Subject, values_of
 from ..naming import polarisation
 from ..naming.confirmation import contradiction
 from ..naming.polarisation import MAX_MATRIX
+from ..naming.rules.probes import MILD, correlated, long_runs, switches
 from .counterexamples import refused, smallest
-from .diagnosis import Diagnosis, diagnose, finding_of
+from .diagnosis import Diagnosis, as_another_rule, diagnose, finding_of
 from .target import Judge, Target
 from .verdict import Verdict
 
@@ -29,23 +31,29 @@ _COARSEST_PRINTING = 1e-5
 _MAX_EIGENVECTOR = 400
 # Past the usual sizes of blocks and buffers.
 _LONG = 1024
+# Some rules differ only on short series, and others only where the window is long.
+_RULE_LENGTHS = (200, 61, 17, 12)
+_LONG_FOR_RULES = 2001
 
 
 def check(
     function: Function,
-    estimator: Estimator | str,
+    estimator: Estimator | str | Any,
     n: int | Iterable[int] | None = None,
     *,
     scale: Any = 1,
     is_root: bool = False,
+    output: str | None = None,
     rtol: float = RTOL,
     timeout: float | None = None,
     isolate: bool = True,
 ) -> Verdict:
     """Whether `function`, from an array to a number, equals `estimator` on series of length `n`.
 
-    `n` may be several lengths. By default there are three, with and without leftovers, and a long one.
-    For a variance of the mean pass `scale="1/n"`, and for a standard error also `is_root=True`.
+    `estimator` may be another package's rule, a Formula or a matrix. `n` may be several lengths. By default
+    there are three, with and without leftovers, and a long one. `output` says what the function returns:
+    "sigma2", "variance of the mean", "standard error", "tau" or "ess". Any other factor is a `scale`, under a
+    square root if `is_root`.
     `timeout` and `isolate` are as for `identify`.
 
     >>> import numpy as np
@@ -56,14 +64,16 @@ def check(
     >>> check(np.var, SampleVariance(), scale="(n - 1)/n").ok
     True
     """
-    target = Target(estimator, scale, is_root)
+    target = Target(estimator, scale, is_root, output)
     lengths = lengths_for(target, n)
     if not 0 < real("rtol", rtol) <= 0.01:
         raise BadParameter(f"rtol must be above 0 and at most 0.01, not {rtol}")
     passes: list[Verdict] = []
     printing = None
     with Subject(function, timeout, isolate) as subject:
-        for each in lengths + (_long_length(subject, lengths) if n is None else ()):
+        if target.ratio:
+            _choose_ratio(subject, target, lengths[0])
+        for each in lengths + (_long_length(subject, target, lengths) if n is None else ()):
             judge = Judge(target, each, float(rtol), printing)
             verdict = None if each in lengths else _glance(subject, judge)
             if verdict is None:
@@ -83,11 +93,23 @@ def check(
 
 def lengths_for(target: Target, n: int | Iterable[int] | None) -> tuple[int, ...]:
     estimator = target.estimator
-    if n is None:
+    if n is None and isinstance(estimator, QuadraticForm):
+        n = estimator.fewest
+    elif n is None and isinstance(estimator, Rule):
+        n = [
+            *_RULE_LENGTHS,
+            max(
+                _LONG_FOR_RULES, 4 * size + 1 if isinstance(size := getattr(estimator, "size", 0), int) else 0
+            ),
+        ]
+    elif n is None:
         cells = getattr(estimator, "k", getattr(estimator, "g", 0))  # enough for several collapses
-        m = getattr(estimator, "m", 4 * cells) or (estimator.fewest if estimator.is_quadratic else 50)
+        m = math.ceil(getattr(estimator, "m", 4 * cells)) or (
+            estimator.fewest if estimator.is_quadratic else 50
+        )
         whole = m * max(4, math.ceil(20 / m))
-        n = [whole + max(1, m - 1), whole, 2 * whole + 1]
+        wanted = [whole + max(1, m - 1), whole, 2 * whole + 1]
+        n = list(dict.fromkeys(_accepted_from(target, each) or each for each in wanted))
     lengths = lengths_of(n, MAX_LENGTH)
     if not lengths:
         raise BadParameter("n must hold at least one length")
@@ -97,10 +119,24 @@ def lengths_for(target: Target, n: int | Iterable[int] | None) -> tuple[int, ...
     return lengths
 
 
-def _long_length(subject: Subject, lengths: tuple[int, ...]) -> tuple[int, ...]:
+def _accepted_from(target: Target, n: int) -> int | None:
+    return next(filter(target.accepts, range(n, n + min(target.estimator.fewest, _LONG) + 1)), None)
+
+
+def _choose_ratio(subject: Subject, target: Target, n: int) -> None:
+    """Settle on the variance that the function seems to divide by. It is held to that at every length."""
+    data = np.array([target.prepared(probe.data) for probe in correlated(n)[:MILD]])
+    values, misfits = values_of(subject.replies(data)), []
+    for ratio in target.ratios:
+        target.ratio = ratio
+        misfits.append(np.median(np.nan_to_num(np.abs(values / target(data) - 1), nan=1)))
+    target.ratio = target.ratios[int(np.argmin(misfits))]
+
+
+def _long_length(subject: Subject, target: Target, lengths: tuple[int, ...]) -> tuple[int, ...]:
     """Code that works in blocks joins none on a short series."""
-    n = min(max(_LONG, 3 * (subject.chunk or 0)) + 7, MAX_LENGTH)
-    return (n,) if n > max(lengths) else ()
+    n = _accepted_from(target, min(max(_LONG, 3 * (subject.chunk or 0)) + 7, MAX_LENGTH))
+    return (n,) if n and n > max(lengths) else ()
 
 
 def _glance(subject: Subject, judge: Judge) -> Verdict | None:
@@ -117,7 +153,7 @@ def _glance(subject: Subject, judge: Judge) -> Verdict | None:
 def _check_at(subject: Subject, judge: Judge, is_pictured: bool) -> tuple[Verdict, Printing | None]:
     """The verdict at one length, and the rounding that a command was allowed."""
     target, n = judge.target, judge.n
-    probes = [Probe(probe.kind, target.prepared(probe.data)) for probe in _probes(target, n)]
+    probes = [Probe(probe.kind, target.prepared(probe.data)) for probe in _probes(target, n, judge.rtol)]
     data = np.array([probe.data for probe in probes])
     expected = target(data)
     if np.isnan(expected[:4]).any():
@@ -127,7 +163,7 @@ def _check_at(subject: Subject, judge: Judge, is_pictured: bool) -> tuple[Verdic
         calibration = calibrate(subject, n, target.prepared, judge.rtol)
         judge = replace(judge, printing=calibration.printing if subject.command else None)
         verdict = _compare(subject, judge, calibration, probes, expected)
-        if verdict.ok and is_pictured:
+        if verdict.ok and is_pictured and not (target.ratio or isinstance(target.estimator, Rule)):
             verdict = replace(verdict, matrix=_matrix(subject, calibration))
         return verdict, judge.printing
     except AnswersAtRandom as error:
@@ -162,7 +198,9 @@ def _compare(
     usual_error = float(errors[:4].max())
     found = finding_of(subject, calibration, target.estimator)
     identity = found.report if found else None
-    if probes[first].kind != ORDINARY or not replies[first].is_finite:
+    if found and found.rule and replies[first].is_finite:
+        diagnosis = as_another_rule(found, target)
+    elif probes[first].kind != ORDINARY or not replies[first].is_finite:
         evidence = contradiction(probes[first].kind, replies[first], expected[first], target.is_root)
         diagnosis = Diagnosis(f"The function is right on some data, but {evidence}.")
     else:
@@ -179,7 +217,12 @@ def _compare(
     return replace(failed, diagnosis=diagnosis.text, counterexample=example, identity=identity, matrix=matrix)
 
 
-def _probes(target: Target, n: int) -> list[Probe]:
+def _probes(target: Target, n: int, rtol: float) -> list[Probe]:
+    if isinstance(rule := target.estimator, Rule):
+        # Packages differ in what they take for constant data, which is no part of a rule: `stress` shows it.
+        usual = [probe for probe in varied(n) if np.std(probe.data) > 1e-9]
+        beside = itertools.chain.from_iterable(switches(rule, n, max(1e-6, 10 * rtol)))
+        return [*usual[:4], *correlated(n), *long_runs(n), *usual[4:], *beside]
     if not target.estimator.is_quadratic:
         return varied(n)
     if n > _MAX_EIGENVECTOR:

@@ -7,15 +7,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....core import BadParameter, Combination, Estimator
+from ....core import BadParameter, Combination, Estimator, Rule
 from ..calling.calibration import Calibration, Unusable
 from ..calling.probes import noise
 from ..calling.replies import Array
 from ..calling.subject import Subject, values_of
 from ..naming.descriptions import number
+from ..naming.kernels import spelled
 from ..naming.matching import other_samples
 from ..naming.quadratic import COARSEST, Finding, examine
 from ..naming.report import Identity
+from ..naming.rules.descriptions import named
+from ..naming.rules.outputs import USUAL
+from ..naming.rules.search import search
 from ..naming.samples import Sample
 from ..naming.scale_factors import Factor, find_scale
 from .target import Target
@@ -23,6 +27,7 @@ from .target import Target
 # Up to this length every batch size is tried. Past it only those near the estimator's, and the usual ones.
 _MAX_FULL_SEARCH = 200
 _MAX_IDENTIFIED = 20_000
+_MAX_RULE_LENGTH = 2000
 _NEARLY = 1e-5
 
 
@@ -38,10 +43,34 @@ def finding_of(subject: Subject, calibration: Calibration, estimator: Estimator)
     n = calibration.data.shape[1]
     near = {size for m in _sizes(estimator) for size in (m - 1, m, m + 1, m // 2, 2 * m)}
     near |= {math.isqrt(n), int(n ** (1 / 3) + 1e-9), *(2**k for k in range(n.bit_length() - 1))}
-    with contextlib.suppress(Unusable):
-        if n <= _MAX_IDENTIFIED and not subject.hang:
-            return examine(subject, calibration, range(1, n + 1) if n <= _MAX_FULL_SEARCH else sorted(near))
-    return None
+    if n > _MAX_IDENTIFIED or subject.hang:
+        return None
+    try:
+        found = examine(subject, calibration, range(1, n + 1) if n <= _MAX_FULL_SEARCH else sorted(near))
+    except Unusable:
+        return None
+    if not isinstance(estimator, Rule) and (found.report.is_quadratic or found.match):
+        return found
+    likeness = search(subject, min(n, _MAX_RULE_LENGTH))
+    if likeness is None or likeness.contrary:
+        return found
+    return Finding(named(likeness, n), calibration, rule=likeness.candidate if likeness.is_name else None)
+
+
+def as_another_rule(found: Finding, target: Target) -> Diagnosis:
+    """For a function that is a rule, but not the one that was meant, or not in that form."""
+    rule, output = found.report.rule, found.report.output
+    if rule != target.estimator:
+        fault = f"The function is not {target.estimator!r}."
+    elif found.rule and found.rule.output in USUAL and not target.is_like(found.rule.output):
+        fault = (
+            f"The function has the right rule, but returns the output {output!r}: if that is meant, say so."
+        )
+    elif found.rule and not target.is_like(found.rule.output):
+        fault = "The function has the right rule, but another convention for what it returns."
+    else:
+        return Diagnosis("The function is the right rule on most data, but not on the series shown.")
+    return Diagnosis(f"{fault}\nIdentified as {rule!r}: {found.report.description}", found.rule)
 
 
 def diagnose(
@@ -68,8 +97,8 @@ def diagnose(
 def _identified(identity: Identity) -> str:
     if identity.estimator is None:
         return f"Identified as: {identity.description}"
-    spelled = f"{number(identity.scale or 1)} × {identity.estimator!r}".removeprefix("1 × ")
-    return f"Identified as {'the root of ' * identity.is_root}{spelled}: {identity.description}"
+    multiple = f"{number(identity.scale or 1)} × {identity.estimator!r}".removeprefix("1 × ")
+    return f"Identified as {'the root of ' * identity.is_root}{multiple}: {identity.description}"
 
 
 def _by_name(found: Finding) -> Callable[[Array], float] | None:
@@ -110,7 +139,7 @@ def _constant_factor(subject: Subject, calibration: Calibration, target: Target)
     if (first := factor(here)) is None:
         return None
     others = other_samples(subject, calibration) if here.n <= _MAX_IDENTIFIED else []
-    factors = [first, *map(factor, others)]
+    factors = [first, *(factor(other) for other in others if target.accepts(other.n))]
     measured = [replace(f, value=f.value / float(target.scale(f.n))) for f in factors if f]
     scale = find_scale(measured if all(factors) else measured[:1], has_size=bool(_sizes(target.estimator)))
     faults = []
@@ -153,14 +182,15 @@ def _faults(
         return
     found = (identity.estimator or identity.nearest) if identity and identity.lengths else None
     theirs = _size_that_fits(calibration, estimator) or getattr(found, "m", None)
-    if theirs and len(sizes) == 1 and theirs != reach:
+    if theirs and len(sizes) == 1 and theirs != (ours := getattr(estimator, "m", reach)):
         lags = " A number of lags is m − 1." if hasattr(estimator, "window") else ""
-        if abs(theirs - reach) == 1:
-            yield f"The batch size is off by one: m is {theirs}, not {reach}.{lags}"
+        what = "batch size" if theirs == int(theirs) and ours == reach else "bandwidth"
+        if abs(theirs - ours) == 1:
+            yield f"The {what} is off by one: m is {spelled(theirs)}, not {spelled(ours)}.{lags}"
         else:
-            yield f"The batch size is {theirs}, not {reach}."
+            yield f"The {what} is {spelled(theirs)}, not {spelled(ours)}."
         return
-    if not estimator.is_quadratic or (identity and not identity.is_quadratic):
+    if target.ratio or not estimator.is_quadratic or (identity and not identity.is_quadratic):
         return
 
     def agrees(data: Array) -> bool:
@@ -201,4 +231,4 @@ def _edge(agrees_within: Callable[[int, int], bool], n: int, reach: int) -> str 
 
 def _sizes(estimator: Estimator) -> Sequence[int]:
     parts = [part for part, _ in estimator.terms] if isinstance(estimator, Combination) else [estimator]
-    return [m for part in parts if (m := getattr(part, "m", None))]
+    return [math.ceil(m) for part in parts if (m := getattr(part, "m", None))]

@@ -12,20 +12,53 @@ from typing import Any
 import numpy as np
 
 from .... import numeric
-from ....core import Auto, BadParameter, Estimator, NotEnoughData, NotExact, Regenerative, parse, parse_number
+from ....core import (
+    Auto,
+    BadParameter,
+    Estimator,
+    NotEnoughData,
+    NotExact,
+    Regenerative,
+    Rule,
+    parse,
+    parse_number,
+)
+from ....core.formula import as_estimator
 from ....core.parameters import has_symbols, real
 from ..calling.calibration import UNDERFLOW, Printing
 from ..calling.probes import noise
 from ..calling.replies import Array
+from ..naming.rules.outputs import USUAL, Output
+from ..naming.rules.probes import slack
 
 
 class Target:
-    """`scale` × `estimator`, under a square root if `is_root`. The scale may depend on n, m and b."""
+    """`scale` × `estimator`, under a square root if `is_root`. The scale may depend on n, m and b.
 
-    def __init__(self, estimator: Estimator | str, scale: Any = 1, is_root: bool = False) -> None:
-        estimator = parse(estimator) if isinstance(estimator, str) else estimator
-        if not isinstance(estimator, Estimator) or estimator.free_symbols:
+    An `output` stands for a scale and a root, or is a `ratio` of the estimate and the data's variance.
+    """
+
+    def __init__(
+        self, estimator: Any, scale: Any = 1, is_root: bool = False, output: str | None = None
+    ) -> None:
+        estimator = parse(estimator) if isinstance(estimator, str) else as_estimator(estimator)
+        if not isinstance(estimator, Estimator):
             raise BadParameter(f"expected an estimator with numbers in it, such as OBM(4), not {estimator!r}")
+        if letters := sorted(map(str, estimator.free_symbols)):
+            raise BadParameter(
+                f"expected an estimator with numbers in it, such as OBM(4), but {estimator!r} has no value "
+                f"for {', '.join(letters)}"
+            )
+        # τ and the effective sample size each come on the variance over n, and on that over n − 1.
+        self.ratios = [each for each in USUAL if each.name == output and each.is_ratio]
+        self.ratio = next(iter(self.ratios), None)
+        if output is not None:
+            if output not in (names := list(dict.fromkeys(each.name for each in USUAL))):
+                raise BadParameter(f"output must be one of {', '.join(map(repr, names))}, not {output!r}")
+            if is_root or (scale != 1 and not self.ratio):
+                raise BadParameter(f"the output {output!r} already says what the scale and the root are")
+            if not self.ratio:
+                scale, is_root = 1 if output == "sigma2" else "1/n", output == "standard error"
         if isinstance(estimator, Regenerative) and estimator.start is None:
             raise BadParameter("a function of the data alone needs Regenerative to have a start")
         self.estimator = estimator
@@ -35,6 +68,8 @@ class Target:
     def __str__(self) -> str:
         scale = "scale(n)" if callable(self._scale) else str(self._scale)
         text = repr(self.estimator) if self._scale == 1 else f"{scale} × {self.estimator!r}"
+        if self.ratio:
+            return f"{text} as {self.ratio.words}"
         return f"the root of {text}" if self.is_root else text
 
     def scale(self, n: int) -> Any:
@@ -50,12 +85,33 @@ class Target:
             raise BadParameter(f"scale must be a positive number or formula in n, and is {scale} at n = {n}")
         return scale
 
+    def accepts(self, n: int) -> bool:
+        """Whether the estimator is defined at this length. A formula may need whole batches."""
+        try:
+            self.estimator.require(n)
+        except (BadParameter, NotEnoughData):
+            return False
+        return True
+
+    def is_like(self, output: Output) -> bool:
+        """Whether this is the estimator in that form."""
+        if self.ratio or output.is_ratio:
+            return self.ratio is output and self._scale == 1
+        return self.is_root == (output.power == 2) and self.scale(100) * output.factor(100) == 1
+
+    def magnitude(self, data: Array) -> Array:
+        """How the terms that make up each value compare with those on standard normal data."""
+        return np.mean(data**2, axis=1) / (np.var(data, axis=1) if self.ratio else 1)
+
     def __call__(self, data: Array) -> Array:
         """The value, before any root, on each row. It is NaN where the estimator is not defined."""
         values = np.full(len(data), np.nan)
+        if not self.accepts(data.shape[1]):
+            return values
         for index, row in enumerate(data):
             with contextlib.suppress(NotEnoughData):
-                values[index] = numeric.estimate(row, self.estimator).sigma2
+                sigma2 = numeric.estimate(row, self.estimator).sigma2
+                values[index] = self.ratio.value(sigma2, row) if self.ratio else sigma2
         with np.errstate(over="ignore"):
             return float(self.scale(data.shape[1])) * values
 
@@ -67,7 +123,7 @@ class Target:
         scale = self.scale(len(series))
         if (
             all(isinstance(y, int) for y in series)
-            and not isinstance(self.estimator, Auto)
+            and not (self.ratio or isinstance(self.estimator, Auto))
             and len(series) <= 5000
             and isinstance(scale, int | Fraction)
         ):
@@ -100,9 +156,8 @@ class Judge:
 
     @cached_property
     def _usual(self) -> float:
-        return float(
-            np.nanmean(np.abs(self.target(np.array(list(map(self.target.prepared, noise(4, self.n)))))))
-        )
+        sizes = np.abs(self.target(np.array(list(map(self.target.prepared, noise(4, self.n))))))
+        return float(np.nanmin(sizes) if self.target.ratio else np.nanmean(sizes))  # a ratio may be huge
 
     def rounding(self, values: Array) -> Array:
         """The error that printing adds to the values, or to their squares if they are roots."""
@@ -116,10 +171,17 @@ class Judge:
         with np.errstate(all="ignore"):
             found = values * np.abs(values) if self.target.is_root else values
             # A value near 0 is a difference of larger terms, and carries their rounding.
-            size = np.abs(expected) + self._usual * np.mean(data**2, axis=1) / 100 + UNDERFLOW
+            size = np.abs(expected) + self._usual * self.target.magnitude(data) / 100 + UNDERFLOW
             gap = np.abs(found - expected)
-            wrong = ~(gap <= self.rtol * size + self.rounding(values) + UNDERFLOW)
+            allowed = self.rtol * size + self.rounding(values) + UNDERFLOW
+            wrong = ~(gap <= allowed)
             has_no_value = ~np.isfinite(expected)
+            if isinstance(
+                self.target.estimator, Rule
+            ):  # where rounding decides the window, any choice is right
+                for row in np.flatnonzero(wrong & ~has_no_value):
+                    doubt = slack(lambda series: self.target(series[None])[0], data[row])
+                    has_no_value[row] = gap[row] <= allowed[row] + doubt
             if self.target.is_root:  # a negative estimate has no root
                 has_no_value |= (expected <= self.rtol * size) & ~np.isfinite(values)
             return np.where(has_no_value, 0, np.nan_to_num(gap / size, nan=np.inf)), wrong & ~has_no_value

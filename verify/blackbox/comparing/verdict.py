@@ -79,7 +79,7 @@ class Verdict(Pictured):
     def matrices(self) -> tuple[Array, Array, str] | None:
         from ....symbolic import float_form
 
-        if self.matrix is None or not self.estimator.is_quadratic:
+        if self.matrix is None or self.target.ratio or not self.estimator.is_quadratic:
             return None
         n = len(self.matrix)
         name = str(self.target).removeprefix("the root of ")

@@ -22,6 +22,7 @@ from .confirmation import (
 from .matching import Match, find_fallbacks, find_matches
 from .polarisation import MAX_MATRIX
 from .report import Identity
+from .rules.answers import Candidate
 from .unnamed_forms import nearest, own_properties, properties
 
 # With coarser values than this, neighbouring conventions could pass for each other.
@@ -33,11 +34,15 @@ _ADVICE = "It has no matrix and no exact moments: measure its bias and coverage 
 
 @dataclass(frozen=True)
 class Finding:
-    """A report and what it rests on. `match` is the named form that the function is, at least on most data."""
+    """A report and what it rests on. `match` is the named form that the function is, at least on most data.
+
+    `rule` is the rule that it is.
+    """
 
     report: Identity
     calibration: Calibration | None = None
     match: Match | None = None
+    rule: Candidate | None = None
 
     @property
     def n(self) -> int:

@@ -15,7 +15,8 @@ from .probes import switches
 _METHODS = ("bm", "obm", "bartlett", "tukey")
 _NEWEY_WEST_WINDOWS = (core.BARTLETT, core.PARZEN, core.QUADRATIC_SPECTRAL)
 _ANDREWS_WINDOWS = (*_NEWEY_WEST_WINDOWS[::-1], core.TUKEY_HANNING, core.TRUNCATED)
-_CONSTANTS = (0.1, 100.0)
+# Past its bound, a larger S shortens Wolff's window again.
+_CONSTANTS = {Sokal: (0.1, 100.0), Wolff: (0.1, 20.0)}
 _MOST_MINTIME = 50
 _MOST_STEPS = 40
 # Constants closer than this share give the same window on all but the series that are made to part them.
@@ -52,8 +53,8 @@ def with_whole_constants(n: int) -> Iterator[Rule]:
 def with_real_constants(answers: Answers, n: int) -> Iterator[Candidate]:
     """Sokal's or Wolff's rule, with the constant that gives all the answers so far and the next ones."""
     first = answers.given[0]
-    for kind in (Sokal, Wolff):
-        tried = _tried(answers, Candidate(kind(), OUTPUTS[0]), first, *_CONSTANTS)
+    for kind, bounds in _CONSTANTS.items():
+        tried = _tried(answers, Candidate(kind(), OUTPUTS[0]), first, *bounds)
         for output in OUTPUTS:
             candidate = Candidate(kind(), output)
             if (span := _span(answers, candidate, first, tried)) and (
@@ -73,7 +74,7 @@ def _tried(answers: Answers, candidate: Candidate, answer: Answer, low: float, h
 
     def between(low: float, high: float) -> list[float]:
         below, above = (answers.estimate(_with(candidate, each), answer)[1] for each in (low, high))
-        if not abs(above - below) > 1 or math.log(high / low) < finest:
+        if high < 2 * low and (not abs(above - below) > 1 or math.log(high / low) < finest):
             return []
         middle = math.sqrt(low * high)
         return [*between(low, middle), middle, *between(middle, high)]
