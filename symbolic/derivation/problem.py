@@ -39,6 +39,8 @@ class Problem:
     digits: int
     # In place of moments: the answer straight from the first estimator's terms, and n.
     directly: Callable[[Algebra, list[Term], Size], Expr] | None = None
+    # In place of the sums for a linear process: the answer from all the forms, as a Markov chain needs it.
+    engine: Callable[["Problem", Algebra, list[list[Term]], Setting], Expr] | None = None
 
     @property
     def order(self) -> int:
@@ -87,7 +89,7 @@ def _derive(
         value = problem.directly(algebra, forms[0], sizes.of(at.n))
     else:
         forms.append([Term(1 / at.n, (Stretch(ZERO, at.n),), count=ONE)])
-        value = _from_moments(problem, algebra, forms, at)
+        value = (problem.engine or _from_moments)(problem, algebra, forms, at)
     return Derived(
         value, algebra.work, [*map(sizes.expression, sizes.assumed)], [*map(sizes.expression, given)]
     )
