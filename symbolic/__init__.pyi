@@ -9,6 +9,8 @@ from .distributions.distribution import coverage as coverage
 from .distributions.distribution import distribution as distribution
 from .forms.exact_matrix import quadratic_form as quadratic_form
 from .forms.float_matrix import float_form as float_form
+from .letters import Y as Y
+from .letters import Ybar as Ybar
 from .letters import b as b
 from .letters import i as i
 from .letters import j as j
@@ -16,6 +18,7 @@ from .letters import k as k
 from .letters import m as m
 from .letters import n as n
 from .letters import p as p
+from .letters import t as t
 from .moments.coefficients import coefficient as coefficient
 from .moments.moments import bias as bias
 from .moments.moments import covariance as covariance

@@ -13,6 +13,8 @@ from ..algebra.factoring import tidy
 from ..algebra.inequalities import Region, Sufficient, inequality
 from ..algebra.sizes import NotWhole, Remainder, Residues
 from ..expr import Expr
+from ..forms.entries import has_plain_terms
+from . import from_wide_matrices
 from .cases import Case, derivations, generic_case, missed_remainders
 from .problem import Derived, Problem, derive
 
@@ -43,7 +45,7 @@ class Solution:
         if self.case.samples:
             self._found = list(_branches(self.problem, self.case))
         else:
-            self._found = [Branch(self.case, derive(self.problem, {}, {}), None)]
+            self._found = [Branch(self.case, _at_numbers(self.problem), None)]
 
     @cached_property
     def value(self) -> Expr:
@@ -88,6 +90,21 @@ class Solution:
         """What is at least 0 just where the estimators exist, in the caller's symbols."""
         part, derived, *_ = self._found[0]
         return [gap.xreplace(part.meaning).expand() for gap in derived.given]
+
+
+def _at_numbers(problem: Problem) -> Derived:
+    """Sums serve any length of run. Where they fail, the matrix of a formula still gives a number."""
+    try:
+        return derive(problem, {}, {})
+    except (NotExact, TooLarge) as error:
+        is_written = not all(map(has_plain_terms, problem.estimators))
+        if (
+            not is_written
+            or problem.directly
+            or (getattr(problem.model, "chain", None) and problem.order > 1)
+        ):
+            raise
+        return Derived(from_wide_matrices.answer(problem, error), 0, [], [])
 
 
 def has_sizes(problem: Problem) -> bool:

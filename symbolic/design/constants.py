@@ -1,31 +1,21 @@
 """First-order constants, as limits of the closed forms."""
 
 from collections.abc import Callable
-from dataclasses import fields, replace
 from typing import Any
 
 import sympy
 
 from ...core import MA1, BadParameter, Estimator, NotEnoughData, NotExact, Process
 from ...core.budget import limited
-from ...core.definition import Definition
 from ...core.parameters import size
 from .. import letters
+from ..arguments import substituted
 from ..expr import Expr
 from ..moments.moments import bias, variance
 from ..processes.models import tavc, weighted_autocovariance
 from ..ranges.expansions import limit
 
 _BATCHES = sympy.Dummy("b", integer=True, positive=True)
-
-
-def substituted(value: Any, change: dict[Expr, Any]) -> Any:
-    """A definition with other values for some of its symbols."""
-    if isinstance(value, tuple):
-        return tuple(substituted(item, change) for item in value)
-    if isinstance(value, Definition):
-        return replace(value, **{f.name: substituted(getattr(value, f.name), change) for f in fields(value)})
-    return value.subs(change) if isinstance(value, sympy.Expr) else value
 
 
 def in_batch_size(family: Any) -> tuple[Estimator, Expr]:

@@ -15,7 +15,7 @@ from ...core import IID, BadParameter, NotExact, Process
 from ...core.budget import limited
 from ...core.parameters import Real, has_symbols, real, spell
 from ..algebra.balls import rounded
-from ..arguments import require_estimator, whole
+from ..arguments import estimator_at, require_estimator, whole
 from ..expr import Expr
 from ..forms.float_matrix import float_covariance, float_form
 from ..processes.models import model_of
@@ -73,6 +73,7 @@ def distribution(estimator: Any, n: int, process: Process = WHITE_NOISE) -> Dist
     >>> distribution(Spectral(8, QUADRATIC), n=20).cdf(0)  # the chance of a negative estimate
     0.04483938035
     """
+    estimator = estimator_at(estimator, whole("n", n, least=0))
     form, _, noise = _whitened(estimator, n, process)
     eigenvalues = np.linalg.eigvalsh(form)
     noise = _eigenvalue_noise(eigenvalues, noise, process)
@@ -95,6 +96,7 @@ def coverage(estimator: Any, n: int, process: Process = WHITE_NOISE, level: Real
     level = _number("level", level)
     if not 0 < level < 1:
         raise BadParameter(f"level must be between 0 and 1, such as 0.95, not {spell(level)}")
+    estimator = estimator_at(estimator, whole("n", n, least=0))
     form, mean, noise = _whitened(estimator, n, process)
     eigenvalues, vectors = np.linalg.eigh(form)
     noise = _eigenvalue_noise(eigenvalues, noise, process)

@@ -10,7 +10,9 @@ import sympy
 
 from ... import core
 from ...core import BadParameter, NotEnoughData, NotExact
+from ...core.parameters import has_symbols, is_expression
 from ..expr import ONE, ZERO, Expr
+from ..formulas.products import NoClosedForm
 from .terms import Form, K, Stretch, Term, Wave
 
 
@@ -25,16 +27,34 @@ class Setting:
     whole: Callable[[Expr, Expr], Expr] = lambda top, bottom: sympy.floor(top / bottom)
 
 
-@singledispatch
-def terms(estimator: Any, at: Setting) -> list[Term]:
+def has_plain_terms(estimator: Any) -> bool:
+    """Whether an entry here describes the estimator. Any other is read from its formula, or is a matrix."""
+    if isinstance(estimator, core.Combination):
+        return all(has_plain_terms(part) for part, _ in estimator.terms)
+    if isinstance(estimator, core.Spectral | core.Periodogram | core.PartialSum):
+        is_size = isinstance(estimator.m, int) or has_symbols(estimator.m)
+        return is_size and isinstance(estimator.window, core.Window)
+    if isinstance(estimator, core.Area | core.CvM):
+        return not is_expression(estimator.weight)
+    return not isinstance(estimator, core.Formula | core.QuadraticForm)
+
+
+def terms(estimator: Any, at: Setting) -> list[Any]:
     """The terms whose sum is the estimator."""
+    if has_plain_terms(estimator) or isinstance(estimator, core.Combination):
+        return entry(estimator, at)
+    raise NoClosedForm("the formula is not read yet")
+
+
+@singledispatch
+def entry(estimator: Any, at: Setting) -> list[Term]:
     raise NotExact(
         f"{estimator!r} is no fixed quadratic form, because the data choose its batches. "
         "It has no exact form or moments: simulate it with verify.experiment"
     )
 
 
-@terms.register
+@entry.register
 def _(estimator: core.Regenerative, at: Setting) -> list[Term]:
     raise NotExact(
         "the cycles of Regenerative depend on the data, so it has no exact moments: simulate it with "
@@ -42,7 +62,7 @@ def _(estimator: core.Regenerative, at: Setting) -> list[Term]:
     )
 
 
-@terms.register
+@entry.register
 def _(estimator: core.Combination, at: Setting) -> list[Term]:
     return [term.times(at.read(factor)) for part, factor in estimator.terms for term in terms(part, at)]
 
@@ -72,27 +92,27 @@ def _shifted(m: Expr, shift: Expr, at: Setting) -> list[Term]:
     return [Term(at.n * m / (count * (at.n - m)), _mean_of(m), count=count, stride=shift, centre=at.n)]
 
 
-@terms.register
+@entry.register
 def _(estimator: core.SampleVariance, at: Setting) -> list[Term]:
     return _adjacent(ONE, at)
 
 
-@terms.register
+@entry.register
 def _(estimator: core.NBM, at: Setting) -> list[Term]:
     return _adjacent(at.read(estimator.m), at)
 
 
-@terms.register
+@entry.register
 def _(estimator: core.PartialBatch, at: Setting) -> list[Term]:
     return _with_partial(at.read(estimator.m), at.read(estimator.w), at)
 
 
-@terms.register
+@entry.register
 def _(estimator: core.BatchMeans, at: Setting) -> list[Term]:
     return _shifted(at.read(estimator.m), at.read(estimator.shift), at)
 
 
-@terms.register
+@entry.register
 def _(estimator: core.OBM, at: Setting) -> list[Term]:
     m = at.read(estimator.m)
     return [term.times(ONE if estimator.unbiased else (at.n - m) / at.n) for term in _shifted(m, ONE, at)]
@@ -108,7 +128,7 @@ def _doubled(estimator: core.Estimator, cells: Any, at: Setting) -> Expr:
     return sympy.Integer(1 << ((int(at.n) - 1) // cells).bit_length())
 
 
-@terms.register
+@entry.register
 def _(estimator: core.DBM, at: Setting) -> list[Term]:
     m = _doubled(estimator, 2 * estimator.k, at)
     if estimator.w is not None:
@@ -119,9 +139,9 @@ def _(estimator: core.DBM, at: Setting) -> list[Term]:
     return _adjacent(m, at)
 
 
-@terms.register(core.DOBM)
-@terms.register(core.DPBM)
-@terms.register(core.CompactDPBM)
+@entry.register(core.DOBM)
+@entry.register(core.DPBM)
+@entry.register(core.CompactDPBM)
 def _(estimator: Any, at: Setting) -> list[Term]:
     m = _doubled(estimator, 2 * estimator.g, at)
     subvectors = estimator.subvectors if isinstance(estimator, core.DOBM) else 4
@@ -139,8 +159,8 @@ def weight_at(weight: Any, t: Expr, at: Setting) -> tuple[Expr, Expr]:
     return at.read(weight.scale_squared), sympy.Add(*powers)
 
 
-@terms.register(core.Area)
-@terms.register(core.CvM)
+@entry.register(core.Area)
+@entry.register(core.CvM)
 def _(estimator: Any, at: Setting) -> list[Term]:
     m, area = at.read(estimator.m), isinstance(estimator, core.Area)
     stride = ONE if estimator.overlapping else m
@@ -169,8 +189,8 @@ def _at_lag(formula: Expr, lag: Expr) -> Expr:
     return formula.xreplace({K: lag})
 
 
-@terms.register(core.Spectral)
-@terms.register(core.Periodogram)
+@entry.register(core.Spectral)
+@entry.register(core.Periodogram)
 def _(estimator: Any, at: Setting) -> list[Term]:
     m, n = at.read(estimator.m), at.n
     now, later = (Stretch(ZERO, ONE),), (Stretch(K, K + 1),)
@@ -187,7 +207,7 @@ def _(estimator: Any, at: Setting) -> list[Term]:
     return found
 
 
-@terms.register
+@entry.register
 def _(estimator: core.PartialSum, at: Setting) -> list[Term]:
     """Σ Δ²w(k)·(the centred sum of k values)², piece by piece of the window."""
     m, n = at.read(estimator.m), at.n

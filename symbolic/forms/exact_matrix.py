@@ -10,11 +10,13 @@ import sympy
 
 from ...core import BadParameter, Estimator, NotEnoughData, Regenerative, TooLarge
 from ...core.budget import limited
+from ..algebra.costs import TooCostly
 from ..algebra.ring import Ratio, Ring, fmpq, in_ring, rational
-from ..arguments import require_estimator, whole
+from ..arguments import estimator_at, require_estimator, whole
 from ..expr import ONE
+from ..formulas.matrix import general_matrix, wide_matrix
 from .assembly import assemble
-from .entries import Setting, terms
+from .entries import Setting, has_plain_terms, terms
 from .terms import Stretch, Term, Wave
 from .user_function import function_form
 
@@ -26,7 +28,8 @@ _MAX_IRRATIONAL_WORK = 2_000_000
 def quadratic_form(estimator: Any, n: Any, *, flags: Iterable[Any] | None = None) -> sympy.Matrix:
     """The symmetric n×n matrix Q with which the estimator's value is Y′QY, exactly.
 
-    `estimator` may be a function of a list of observations. `flags` mark where Regenerative's cycles start.
+    `estimator` may be a Formula, or a function of a list of observations. `flags` mark where Regenerative's
+    cycles start.
 
     >>> from tavc.core import NBM
     >>> quadratic_form(NBM(2), n=4)[0, :]
@@ -35,17 +38,31 @@ def quadratic_form(estimator: Any, n: Any, *, flags: Iterable[Any] | None = None
     [[1/2, -1/2], [-1/2, 1/2]]
     """
     n = whole("n", n, least=0, most=MAX_EXACT_ORDER)
+    estimator = estimator_at(estimator, n)
     found = terms_at(estimator, n, flags)
     if found is None:
-        return function_form(estimator, n)
+        return (
+            _written_form(estimator, n) if isinstance(estimator, Estimator) else function_form(estimator, n)
+        )
     if (form := rational_form(found, n)) is not None:
         return sympy.Matrix(n, n, list(map(cache(rational), form.flat)))
     return in_ring(lambda ring: _irrational_form(found, n, ring))
 
 
 def rational_form(found: list[Term], n: int) -> np.ndarray | None:
-    """The matrix of these terms in FLINT's rationals, unless a term is irrational."""
-    return assemble(found, n, fmpq, object) if all(term.is_rational for term in found) else None
+    """The matrix of these terms in FLINT's rationals, unless there are none or a term is irrational."""
+    return assemble(found, n, fmpq, object) if found and all(term.is_rational for term in found) else None
+
+
+def _written_form(estimator: Estimator, n: int) -> sympy.Matrix:
+    def irrational(ring: Ring) -> sympy.Matrix:
+        return _in_sympy(general_matrix(estimator, n, lambda x: Ratio(ring.polynomial(x), ring.one)), ring)
+
+    try:
+        form = wide_matrix(estimator, n, exact=True)
+    except TooCostly:
+        return in_ring(irrational)
+    return sympy.Matrix(n, n, list(map(cache(lambda whole: rational(form.unit * whole)), form.wholes().flat)))
 
 
 def _irrational_form(found: list[Term], n: int, ring: Ring) -> sympy.Matrix:
@@ -55,15 +72,18 @@ def _irrational_form(found: list[Term], n: int, ring: Ring) -> sympy.Matrix:
     if n * n * work > _MAX_IRRATIONAL_WORK:
         raise TooLarge(f"the exact irrational matrix is too large at n = {n}: float_form gives it in doubles")
     # NumPy would take a bare polynomial for a sequence.
-    form = assemble(found, n, lambda x: Ratio(ring.polynomial(x), ring.one), object)
+    return _in_sympy(assemble(found, n, lambda x: Ratio(ring.polynomial(x), ring.one), object), ring)
+
+
+def _in_sympy(form: np.ndarray, ring: Ring) -> sympy.Matrix:
     polys = [entry.top for entry in form.flat]
     texts = list(map(repr, polys))
     known = {text: ring.expression(poly) for text, poly in dict(zip(texts, polys, strict=True)).items()}
-    return sympy.Matrix(n, n, [known[text] for text in texts])
+    return sympy.Matrix(*form.shape, [known[text] for text in texts])
 
 
 def terms_at(estimator: Any, n: int, flags: Iterable[Any] | None) -> list[Term] | None:
-    """The terms of an estimator whose sizes are numbers, or None for a user's function."""
+    """The terms of an estimator whose sizes are numbers, or None for a user's function, formula or matrix."""
     require_estimator(estimator)
     if flags is not None:
         if not isinstance(estimator, Regenerative):
@@ -73,6 +93,8 @@ def terms_at(estimator: Any, n: int, flags: Iterable[Any] | None) -> list[Term] 
         whole("n", n)
         return None
     estimator.require(n)
+    if not has_plain_terms(estimator):
+        return None
     found = terms(estimator, Setting(sympy.Integer(n)))
     if not all(size.is_Integer for term in found for size in term.sizes):
         raise BadParameter(

@@ -5,16 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from ...core import BadParameter, Process
+from ...core import BadParameter, Estimator, Process
 from ...core.budget import limited
-from ..arguments import require_process, whole
+from ..algebra.balls import precision
+from ..arguments import estimator_at, require_process, whole
 from ..expr import Expr
+from ..formulas.matrix import wide_matrix
+from ..formulas.products import no_value
 from ..processes.models import model_of
 from .assembly import assemble
 from .exact_matrix import terms_at
 from .user_function import function_form
 
 MAX_FLOAT_ORDER = 4000
+_BITS = 200  # of balls, which leaves about half as many to the matrix
 
 
 @limited
@@ -27,7 +31,13 @@ def float_form(estimator: Any, n: Any, *, flags: Iterable[Any] | None = None) ->
            [-0.5,  0.5]])
     """
     n = whole("n", n, least=0, most=MAX_FLOAT_ORDER)
+    estimator = estimator_at(estimator, n)
     found = terms_at(estimator, n, flags)
+    if found is None and isinstance(estimator, Estimator):
+        if estimator.free_symbols:
+            raise no_value(estimator.free_symbols)
+        with precision(_BITS):
+            return wide_matrix(estimator, n, exact=False).doubles()
     if found is None:
         return np.array([float(_extended(x)) for x in function_form(estimator, n).flat()]).reshape(n, n)
     # The matrix is built by running sums, which would cost a double its last few digits.

@@ -10,7 +10,7 @@ from ...core.parameters import size
 from ..algebra.sizes import Size
 from ..algebra.summands import Algebra
 from ..expr import ZERO, Expr
-from ..forms.entries import Setting, terms, weight_at
+from ..forms.entries import Setting, entry, terms, weight_at
 from ..forms.placement import Placed, Y
 from ..forms.tabulation import patches, tabulate
 from ..forms.terms import Term
@@ -31,7 +31,7 @@ class _OneBatch(Estimator):
         return self.estimator.m
 
 
-@terms.register
+@entry.register
 def _(batch: _OneBatch, at: Setting) -> list[Term]:
     m = at.read(batch.estimator.m)
     return [

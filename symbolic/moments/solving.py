@@ -10,7 +10,7 @@ import sympy
 from ...core import BadParameter, Estimator, NotExact, Process, TooLarge
 from ...core.budget import limited, within
 from ...core.parameters import flag, size
-from ..arguments import digits_of, require_estimator, whole
+from ..arguments import digits_of, estimator_at, whole
 from ..derivation import from_matrices
 from ..derivation.closed_forms import Solution
 from ..derivation.problem import Moment, Problem
@@ -97,8 +97,10 @@ def pose(
     formula: Callable[..., Any] = lambda _, value: value,
 ) -> Problem:
     model, n, order = model_of(process), size("n", n, least=0), max(map(len, moments), default=0)
+    # A matrix is slow to read, and one object must stay one.
+    read = {key: estimator_at(each, n) for key, each in {id(each): each for each in estimators}.items()}
+    estimators = tuple(read[id(each)] for each in estimators)
     for estimator in estimators:
-        require_estimator(estimator)
         if isinstance(estimator, Estimator):
             estimator.require(n)
         else:
