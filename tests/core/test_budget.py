@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import pytest
 
-from tavc.core import TooLarge, budget
+from tavc.core import TooLarge, budget, watch
 from tavc.core.budget import charge, check, limited, within
 
 
@@ -76,7 +76,7 @@ def test_memory_is_limited(monkeypatch):
 
 
 def test_no_stop_arrives_late_and_no_thread_is_left(monkeypatch):
-    monkeypatch.setattr(budget, "_TICK", 1e-4)
+    monkeypatch.setattr(watch, "_TICK", 1e-4)
     outcomes = set()
     for length in [*range(0, 60_000, 200), 10**7]:
         try:
@@ -86,13 +86,13 @@ def test_no_stop_arrives_late_and_no_thread_is_left(monkeypatch):
             outcomes.add("stopped")
     assert outcomes == {"result", "stopped"}
     for thread in threading.enumerate():
-        if thread.name == "tavc budget":
+        if thread.name == "tavc watch":
             thread.join(30)
             assert not thread.is_alive()
 
 
 def test_work_can_ask_before_a_long_step(monkeypatch):
-    monkeypatch.setattr(budget, "_TICK", 1000)
+    monkeypatch.setattr(watch, "_TICK", 1000)
     assert within(1000, check) is None
     with pytest.raises(TooLarge):
         within(1000, lambda: (charge(1001), check()))

@@ -13,6 +13,7 @@ from typing import Any
 import sympy
 import z3
 
+from ...core import watch
 from . import balls, clock
 from .branches import branches, is_real, with_floor
 
@@ -91,7 +92,7 @@ def _check(solver: Any, assumed: Sequence[Any], effort: int, seed: int = 0) -> A
     milliseconds = int(max(1, min(BACKSTOP_MILLISECONDS, 1000 * clock.seconds_left())))
     solver.set(rlimit=effort, timeout=milliseconds, ctrl_c=False, random_seed=seed)
     answer = solver.check(*assumed)
-    clock.check()
+    watch.check()
     return answer
 
 

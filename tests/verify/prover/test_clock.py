@@ -58,7 +58,7 @@ def test_no_stop_arrives_after_the_call():
     for count in range(0, 400_000, 8_000):
         assert limited(0.001, lambda count=count: sum(1 for _ in range(count))) in (None, count)
     for thread in threading.enumerate():
-        if thread.name == "tavc timeout":
+        if thread.name == "tavc watch":
             thread.join()
 
 
