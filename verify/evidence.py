@@ -57,7 +57,7 @@ def inequality(statement: Any, where: Any = None, what: str = "") -> Evidence:
 
 def _verdict(outcome: Outcome) -> str:
     """A claim states its own range. So a proof that leaves out some of those sizes is none."""
-    return "undecided" if outcome.ok and "there it may fail" in outcome.text else outcome.verdict
+    return "undecided" if outcome.is_partial else outcome.verdict
 
 
 def _by_algebra(outcome: Outcome, what: str) -> Evidence:

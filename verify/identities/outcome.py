@@ -22,6 +22,7 @@ class Outcome(Report):
     Only a refutation has a `counterexample`, and the `values` of the two sides there. `valid_for` is the
     condition under which the sides were shown equal, beyond their symbols' assumptions, or else None.
     `claim` is what was asked: a side, an operator such as "==", and the other side.
+    A proof `is_partial` if it leaves out some sizes at which the estimator is defined.
     """
 
     verdict: str
@@ -30,6 +31,7 @@ class Outcome(Report):
     valid_for: Any = field(default=None, compare=False)
     values: tuple[Any, Any] | None = field(default=None, compare=False)
     claim: tuple[Any, str, Any] | None = field(default=None, compare=False)
+    is_partial: bool = field(default=False, compare=False)
 
     @property
     def ok(self) -> bool:

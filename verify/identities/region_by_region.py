@@ -200,7 +200,7 @@ class Comparison:
             others = f" It also holds in {len(outcomes) - 1} smaller regions: see `.valid_for`."
             text = f" The other sizes at which the estimator is defined {rest}, and there it may fail."
             text = outcomes[0].text + others * (len(outcomes) > 1) + text
-            return replace(weakest, text=text, valid_for=self._valid_for())
+            return replace(weakest, text=text, valid_for=self._valid_for(), is_partial=True)
         if len(outcomes) == 1:
             return replace(weakest, valid_for=self._callers(self._domain))
         if self._growing or weakest.verdict != "proved":
