@@ -6,8 +6,13 @@ from functools import lru_cache
 from typing import TypeVar
 
 from ...core import BadParameter, Estimator
+from ...core.formula import as_estimator
 from ...core.parameters import size
+from ..arithmetic import quietly
+from ..formulas.kernel import is_written
+from ..formulas.proportions import at_length, unknown_letters
 from .forms import form
+from .formulas import written_degrees
 from .lattices import Lattice
 from .products import dot, trace, trace_of_product
 from .terms import Boxes
@@ -21,8 +26,8 @@ T = TypeVar("T")
 def degrees_of_freedom(estimator: Estimator, n: int) -> float:
     """2·mean²/variance of the estimate, for n independent normal observations.
 
-    The cost does not depend on n. The batch-means family is done in exact arithmetic at any batch size, and
-    the other estimators in O(m log m) doubles.
+    For a built-in estimator the cost does not depend on n: the batch-means family is done in exact arithmetic at
+    any batch size, and the others in O(m log m) doubles. A Formula costs about as much as an estimate.
 
     >>> from tavc.core import DPBM, NBM, OBM
     >>> degrees_of_freedom(NBM(100), 2000), round(degrees_of_freedom(OBM(100), 2000), 2)
@@ -30,17 +35,19 @@ def degrees_of_freedom(estimator: Estimator, n: int) -> float:
     >>> round(degrees_of_freedom(DPBM(16), 10**12), 2)
     40.69
     """
+    estimator = as_estimator(estimator)
     if not isinstance(estimator, Estimator):
         raise BadParameter(f"expected an estimator, such as OBM(100), not {estimator!r}")
     n = size("n", n, least=0)
-    if estimator.free_symbols or not isinstance(n, int):
+    if unknown_letters(estimator) or not isinstance(n, int):
         raise BadParameter(f"{estimator!r} at n = {n} has symbols: use symbolic.degrees_of_freedom")
-    estimator.require(n)
-    return _degrees(estimator, n)
+    return _degrees(at_length(estimator, n), n)
 
 
 @lru_cache(maxsize=4096)
 def _degrees(estimator: Estimator, n: int) -> float:
+    if any(is_written(part) for part, _ in getattr(estimator, "terms", [(estimator, 1)])):
+        return quietly(written_degrees, estimator, n)
     terms = form(estimator, n)
     row_sums = [(c * Fraction(scale), vector) for c, term in terms for scale, vector in term.row_sums()]
     total = sum(c * Fraction(dot(vector, Boxes(Lattice(0), n))) for c, vector in row_sums)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core import F0, BadParameter, Polynomial
 from ...core.parameters import flag
+from ...core.weights import as_weight
 from ..compiling.compiler import compiled
 from .arguments import is_compilable, procedure, read, whole
 from .number_types import Number, NumberType
@@ -26,6 +27,7 @@ def area_polynomial(data: Iterable[Any], m: int, weight: Polynomial = F0) -> Num
     Fraction(777, 128)
     """
     m = whole("m", m, least=2)
+    weight = as_weight(weight, squared=True)
     if not isinstance(weight, Polynomial):
         raise BadParameter(f"weight must be F0, F2 or a Polynomial, not {reprlib.repr(weight)}")
     fast = is_compilable(data, m, kinds=(np.float64,))

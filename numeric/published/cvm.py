@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from math import comb
 from typing import Any
 
-from ...core import G0, CvM, Polynomial
+from ...core import G0, BadParameter, CvM, Polynomial
 from ...core.parameters import flag
 from .area import horner
 from .arguments import procedure, read, whole
@@ -25,7 +25,9 @@ def cvm_polynomial(
     Fraction(693, 160)
     """
     m = whole("m", m, least=2)
-    CvM(m, weight)  # refuses what is not a weight g
+    weight = CvM(m, weight).weight  # refuses what is not a weight g
+    if not isinstance(weight, Polynomial):
+        raise BadParameter(f"the procedure needs a polynomial weight: use numeric.estimate for {weight}")
     corrected = flag("corrected", corrected)
     values, arithmetic = read(data, 2 * m - 1)
     zero = arithmetic.number(0)

@@ -17,8 +17,10 @@ from typing import Any
 
 import numpy as np
 
-from ...core import BadData, BadParameter, Combination, Estimator
+from ...core import BadData, BadParameter, Combination, Estimator, Formula
 from ..arithmetic import DOUBLE, Arithmetic, Array
+from ..formulas.kernel import FormulaKernel, is_written, terms_of
+from ..formulas.proportions import unknown_letters
 from ..interrupts import at_once
 from ..kernels.kernel import Kernel
 from .observations import PIECE, as_flags, as_number, pieces, require_finite
@@ -37,14 +39,16 @@ class Ledger:
         if not isinstance(estimator, Estimator):
             hint = ": core.parse reads one from text" if isinstance(estimator, str) else ""
             raise BadParameter(f"expected an estimator such as OBM(100), not {estimator!r}{hint}")
-        if estimator.free_symbols:
-            names = ", ".join(sorted(map(str, estimator.free_symbols)))
-            raise BadParameter(f"{estimator!r} cannot run on data until {names} is a number")
+        if letters := unknown_letters(estimator):
+            hint = f": give it as in Formula(…, {letters[0]}=10)" * isinstance(estimator, Formula)
+            raise BadParameter(
+                f"{estimator!r} cannot run on data until {', '.join(letters)} is a number{hint}"
+            )
         self.estimator = estimator
         self.arithmetic = arithmetic
-        terms = estimator.terms if isinstance(estimator, Combination) else [(estimator, 1)]
+        terms = terms_of(estimator)
         try:
-            self.kernels = [kernel_for(part, arithmetic) for part, _ in terms]
+            self.kernels = [_kernel(part, arithmetic) for part, _ in terms]
             self.coefficients = [arithmetic.number(arithmetic.rational(c)) for _, c in terms]
         except OverflowError:
             raise BadParameter(
@@ -193,6 +197,12 @@ class Ledger:
 
     def _setting(self, **values: Any) -> list[Callable[[], Any]]:
         return [partial(setattr, self, name, value) for name, value in values.items()]
+
+
+def _kernel(estimator: Estimator, arithmetic: Arithmetic) -> Kernel:
+    if is_written(estimator) or isinstance(estimator, Combination):
+        return FormulaKernel(estimator, arithmetic)
+    return kernel_for(estimator, arithmetic)
 
 
 def _require_one_flag_each(flags: Any, marks: Array, count: int) -> None:

@@ -14,7 +14,9 @@ from ...core import (
     Polynomial,
     Spectral,
 )
+from ...core.parameters import surely
 from ..arithmetic import Number
+from ..formulas.kernel import NOT_INVARIANT
 from ..kernels.kernel import Kernel
 from ..result import Result
 
@@ -45,8 +47,8 @@ def read_out(estimator: Estimator, kernels: list[Kernel], coefficients: list[Num
         sigma2 = _in_range(sigma2)
 
     warnings = tuple(warning for reading in readings for warning in reading.warnings)
-    if not first.run.varies:
-        warnings = (CONSTANT,)
+    if not first.run.varies and sigma2 == 0:
+        warnings = (NOT_INVARIANT,) * (NOT_INVARIANT in warnings) + (CONSTANT,)
     elif sigma2 <= 0:
         warnings += (NEGATIVE if sigma2 else ZERO,)
     batch_size = max((reading.batch_size for reading in readings if reading.batch_size), default=None)
@@ -65,7 +67,7 @@ def _without_false_sign(estimator: Estimator, value: Number) -> Number:
         case PartialSum(window=window):
             is_square = window is BARTLETT
         case CvM(weight=Polynomial(coefficients=coefficients)):
-            is_square = all(c >= 0 for c in coefficients)
+            is_square = all(surely(c >= 0) for c in coefficients)
         case _:
             is_square = False
     return value - value if is_square and value < 0 else value

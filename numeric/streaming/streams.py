@@ -5,6 +5,7 @@ from math import isfinite
 from typing import Any
 
 from ...core import Auto, Estimator, Rule
+from ...core.formula import as_estimator
 from ..arithmetic import Arithmetic, arithmetic_of, quietly
 from ..result import Result
 from . import checkpoint
@@ -81,6 +82,7 @@ def _resumed(ledger: Ledger) -> Stream:
 def stream(estimator: Estimator | None = None, number: type = float) -> Stream:
     """A stream that takes observations one at a time or in chunks. The default estimator is `Auto()`.
 
+    A square matrix Q stands for the estimator Y′QY.
     `number` is float, Fraction or mpmath.mpf. The last works at the precision that mpmath has at this call.
 
     >>> from fractions import Fraction
@@ -91,7 +93,7 @@ def stream(estimator: Estimator | None = None, number: type = float) -> Stream:
     >>> s.result().sigma2
     Fraction(20, 3)
     """
-    return Stream(Auto() if estimator is None else estimator, arithmetic_of(number))
+    return Stream(Auto() if estimator is None else as_estimator(estimator), arithmetic_of(number))
 
 
 def estimate(
