@@ -7,7 +7,9 @@ under a second at n = 10⁶ and m = 1000, and 10 digits with 10⁹ added to the 
 import math
 import sys
 import time
+from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -76,24 +78,24 @@ WINDOWS = [
 ]
 
 
-def timed(work):
+def timed(work: Callable[[], Any]) -> tuple[Any, float]:
     started = time.process_time()
     return work(), time.process_time() - started
 
 
-def best(data, estimator):
+def best(data: np.ndarray, estimator: Any) -> float:
     return min(timed(lambda: numeric.estimate(data, estimator))[1] for _ in range(3))
 
 
-def sized(text, m):
+def sized(text: str, m: int) -> Any:
     return parse(text.replace("(m", f"({m}", 1))
 
 
-def digits(got, wanted):
+def digits(got: float, wanted: float) -> float:
     return min(16, -math.log10(abs(float(Fraction(got) / Fraction(wanted) - 1)) or 1e-16))
 
 
-def main():
+def main() -> int:
     noise = np.random.default_rng(0).normal(size=N)
     data = np.round((noise + noise.cumsum() / 30) * 2**20) / 2**20  # so that adding 10⁹ is exact
     numeric.estimate(data[:5000], parse(f"Formula({WRITTEN[4][2]}, m=9)")).interval()

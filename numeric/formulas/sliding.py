@@ -9,7 +9,7 @@ from ..arithmetic import Array
 from ..expressions.nodes import Node
 from ..expressions.tables import Points
 from ..expressions.tree import replaced
-from .frames import LENGTH, Frame, Work, box_sum, boxes, walk
+from .frames import LENGTH, Work, box_sum, boxes, walk
 from .linear import Span, dense_rows, scattered, weights_of
 from .products import Over, Product, Read, Side, Times, after, sums_in, used_by, without
 from .reordering import sliding_sums
@@ -110,14 +110,7 @@ class _Slider:
     def _is_rigid(self, read: Read) -> bool:
         assert read.position
         inner = used_by(step for step in read.steps if not self._is_factor(step))
-        moves = read.position.part_with(self.others)
-        if inner & self.others or not moves.indices <= self.others:
-            return False
-        # A factor that is 0 in some rows may be what keeps the read inside the run.
-        guards = (step.factor for step in read.steps if isinstance(step, Times) and self._is_factor(step))
-        return not moves.terms or all(
-            self.first.points.numbers(x, self.work.arithmetic).all() for x in guards
-        )
+        return inner.isdisjoint(self.others) and read.position.part_with(self.others).indices <= self.others
 
     def _groups(self, side: Side) -> dict[tuple[tuple, Node], Side]:
         groups: dict[tuple[tuple, Node], Side] = {}
@@ -134,31 +127,28 @@ class _Slider:
             factors = work.arithmetic.zeros(self.count)
             for frame in walk(steps, self.first, work):
                 factors[frame.rows] = frame.weights
-            if not factors.any():
+            # A factor of 0 may be what keeps a read inside the run, so those rows are passed over.
+            if not len(live := np.flatnonzero(factors)):
                 continue
-            moved = moves + Node.of(self.over.name) * self.stride
-            shifts = self.first.points.integers(
-                moved - _first(moved, self.first), f"the index of {reads[0].source}"
-            )
-            self._taps(reads, int(np.argmax(shifts + self.stride * self.lengths)))
-            span = self._taps(reads, int(shifts.argmin()))
+            points, moved = self.first.points.chosen(live), moves + Node.of(self.over.name) * self.stride
+            at_first = replaced(moved, {name: Node(value) for name, value in points.point(0).items()})
+            shifts = points.integers(moved - at_first, f"a step in the index of {reads[0].source}")
+            self._taps(reads, live[np.argmax(shifts + self.stride * self.lengths[live])])
+            span = self._taps(reads, live[shifts.argmin()])
+            starts = np.full(self.count, span.start)
+            starts[live] += shifts - shifts.min()
             if len(span.taps):
-                found.append(_Rigid(factors, span.start + shifts - shifts.min(), span.taps))
+                found.append(_Rigid(factors, starts, span.taps))
         return found
 
     def _lags(self) -> list[Term]:
-        return [
-            Lags(
-                u.taps,
-                v.taps,
-                self.stride,
-                u.starts,
-                v.starts,
-                self.lengths,
-                self.weights * u.factors * v.factors,
-            )
-            for u, v in itertools.product(self._rigid(self.product.left), self._rigid(self.product.right))
-        ]
+        found: list[Term] = []
+        for u, v in itertools.product(self._rigid(self.product.left), self._rigid(self.product.right)):
+            weights = self.weights * u.factors * v.factors
+            if len(live := np.flatnonzero(weights)):
+                rows = (x[live] for x in (u.starts, v.starts, self.lengths, weights))
+                found.append(Lags(u.taps, v.taps, self.stride, *rows))
+        return found
 
     def _parts(self, side: Side) -> tuple[list[_Rigid], list[_Edge]] | None:
         """The reads that are the same in all rows, and the ends of the others, if those are plain sums."""
@@ -232,11 +222,6 @@ class _Slider:
                 work.ones(1), work.ones(1), 1, start + a, start + b, np.full(len(a), self.lengths[0]), entries
             )
         ]
-
-
-def _first(node: Node, frame: Frame) -> Node:
-    """Its value in the first row. A position may be whole although its parts are not."""
-    return replaced(node, {x: Node(k) for x, k in frame.points.point(0).items()})
 
 
 def _with_still_edges(
