@@ -2,11 +2,13 @@ from . import published as published
 from .files import read as read
 from .freedom import degrees_of_freedom as degrees_of_freedom
 from .result import Result as Result
+from .runs.chains import chains as chains
+from .runs.chains import table as table
 from .runs.comparison import Comparison as Comparison
 from .runs.comparison import compare as compare
 from .runs.pooling import pool as pool
 from .runs.stopping import run_until as run_until
-from .runs.tables import table as table
+from .runs.tables import Table as Table
 from .runs.warmup import warmup as warmup
 from .simulation.simulators import simulate as simulate
 from .simulation.simulators import simulate_chunks as simulate_chunks

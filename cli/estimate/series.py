@@ -14,6 +14,7 @@ from ...numeric.files.common.request import Warmup, warmup_count
 from ...numeric.files.grouping import PIECE_LENGTH, pieces
 from ...numeric.files.source.scratch import Scratch
 from ...numeric.runs.comparison import USUAL
+from ...numeric.runs.many import LONG, estimate_each
 from .trace import Trace
 
 # Series past this many wait in a temporary file, so that only so many streams take memory.
@@ -36,7 +37,8 @@ class Plan:
 class Run:
     """What became of a series. It has a `result`, or else the `error` that says why not.
 
-    `label` tells it from the other runs of its column, and is empty if there are none.
+    `label` tells it from the other runs of its column, and is empty if there are none. `last` is its last value,
+    which is all that there is to pool of a run of one row.
     """
 
     column: str
@@ -46,12 +48,17 @@ class Run:
     seen: int = 0
     missing: int = 0
     dropped: int = 0
+    last: float = 0.0
     result: "numeric.Result | None" = None
     error: str | None = None
     warnings: list[str] = field(default_factory=list)
     trace: Trace | None = None
     scales: tuple[tuple[int, float], ...] = ()
     comparison: "numeric.Comparison | None" = None
+
+    def fail(self, error: Exception) -> None:
+        short = self.dropped and isinstance(error, NotEnoughData)
+        self.error = f"{error} after a warm-up of {self.dropped}" if short else str(error)
 
 
 class _Live:
@@ -88,7 +95,7 @@ class _Live:
                     run.scales = self.streams[-1].result().scales
         except (BadData, NotEnoughData) as error:
             if run.result is None:
-                run.error = f"{error} after a warm-up of {run.dropped}" if run.dropped else str(error)
+                run.fail(error)
 
 
 class _Stored:
@@ -103,13 +110,25 @@ class _Stored:
         self.sizes.append(values.nbytes)
         self.file.append(np.ascontiguousarray(values).data)
 
+    @property
+    def is_simple(self) -> bool:
+        """Whether it fits in memory and needs only its estimate, and so can share a pass with others."""
+        return 0 < self.run.seen <= LONG and not (self.run.trace or self.plan.compares)
+
+    def after_warmup(self) -> np.ndarray:
+        self.run.dropped = min(self._to_drop(), self.run.seen)
+        parts = list(self._pieces())
+        return (parts[0] if len(parts) == 1 else np.concatenate(parts))[self.run.dropped :]
+
     def finish(self) -> None:
-        warmup = self.plan.warmup
-        count = self._warmup() if isinstance(warmup, str) else warmup_count(warmup, self.run.seen)
-        live = _Live(self.run, self.plan, count)
+        live = _Live(self.run, self.plan, self._to_drop())
         for values in self._pieces():
             live.add(values)
         live.finish()
+
+    def _to_drop(self) -> int:
+        warmup = self.plan.warmup
+        return self._warmup() if isinstance(warmup, str) else warmup_count(warmup, self.run.seen)
 
     def _pieces(self) -> Iterator[np.ndarray]:
         parts, waiting = [], 0
@@ -146,12 +165,27 @@ def finish_runs(chunks: Iterator[Chunk], plan: Plan) -> list[Run]:
                 series[column, group] = target
             if present := len(kept := _present(values, target.run)):
                 target.run.seen += present
+                target.run.last = kept.item(-1)
                 target.add(kept)
                 if target.run.trace:
                     target.run.trace.add(kept)
-        for target in series.values():
-            target.finish()
+        _finish(list(series.values()), plan)
     return [target.run for target in series.values()]
+
+
+def _finish(series: list[_Live | _Stored], plan: Plan) -> None:
+    simple = []
+    for target in series:
+        if isinstance(target, _Stored) and target.is_simple:
+            simple.append(target)
+        else:
+            target.finish()
+    outcomes = estimate_each((target.after_warmup() for target in simple), plan.estimator)
+    for target, outcome in zip(simple, outcomes, strict=True):
+        if isinstance(outcome, Exception):
+            target.run.fail(outcome)
+        else:
+            target.run.result = outcome
 
 
 def _present(values: np.ndarray, run: Run) -> np.ndarray:

@@ -12,7 +12,8 @@ from ...core import BadData, Rule
 from ...numeric.files import Remarks, Request
 from ...numeric.files.common.names import matches
 from ...numeric.files.common.request import left_out, listed, shown
-from ...numeric.runs.comparison import pooled
+from ...numeric.runs.comparison import USUAL, pooled
+from ...numeric.runs.pooling import lone, takes_lone
 from .series import Plan, Run
 
 _MAX_RUN_WARNINGS = 5
@@ -91,7 +92,7 @@ class Columns:
         if not (self.request.columns or self.by) and rows < min(len(summaries), _FEW_ROWS):
             shape = f"there are {len(summaries)} columns and only {rows} row{'s' * (rows != 1)}"
             advice = f"{shape}: each observation must be a row, so the table may need transposing"
-            if rows == 1:
+            if rows == 1 and len(self.files) == 1:
                 raise BadData(f"{self.sources[0]}: {advice}")
             notes.append(advice)
         repeated = len({os.path.realpath(path) for path in self.files}) < len(self.files)
@@ -120,6 +121,10 @@ class Columns:
         runs = summary.runs = [run for run in summary.runs if run.seen] or summary.runs[:1]
         for run in runs:
             run.label = self._run_name(run) if len(runs) > 1 or len(self.files) > 1 else ""
+        if not summary.fault and takes_lone(plan.estimator, [run.seen - run.dropped for run in runs]):
+            for run in runs:
+                if run.seen - run.dropped == 1:
+                    run.result, run.error = lone(run.last, plan.estimator), None
         error = summary.fault or next((_of_run(run, run.error) for run in runs if run.error), None)
         if error is None:
             results = [run.result for run in runs if run.result]
@@ -151,9 +156,14 @@ class Columns:
             summary.record["window"] = summary.result and summary.result.window
         if plan.compares:
             if summary.result:
-                summary.comparison = pooled([run.comparison for run in runs if run.comparison])
+                summary.comparison = pooled([run.comparison or _uncompared(run, plan) for run in runs])
             summary.record["comparison"] = summary.comparison.records(level) if summary.comparison else []
         return error
+
+
+def _uncompared(run: Run, plan: Plan) -> "numeric.Comparison":
+    """A run of one row is the same to every rule."""
+    return numeric.Comparison({rule: lone(run.last, rule) for rule in (*USUAL, plan.estimator)})
 
 
 def _of_run(run: Run, text: str) -> str:

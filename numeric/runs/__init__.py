@@ -1,4 +1,4 @@
-"""What is done with whole runs: tables of them, pooling, warm-up and stopping.
+"""What is done with whole runs: chains and tables of them, pooling, warm-up and stopping.
 
-Read `tables.py` first.
+Read `chains.py` first.
 """

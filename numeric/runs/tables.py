@@ -1,27 +1,28 @@
-"""Results for many columns at once."""
+"""Results for many columns, as a mapping that prints as a table."""
 
 import html
 import math
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
-
-from ...core import BadData, Estimator, NotEnoughData
 from ..result import Result
-from ..streaming.streams import estimate
 
-_NOT_NUMERIC = object()
 _HEADINGS = ("column", "n", "mean", "standard error", "95% interval", "sigma2", "effective n")
 
 
 class Table(Mapping[Any, Result]):
-    """A mapping from column names to results, which prints as a table. `skipped` names the other columns."""
+    """A mapping from column names to results, which prints as a table.
 
-    def __init__(self, results: Mapping[Any, Result], skipped: tuple[Any, ...] = ()) -> None:
+    `skipped` names the columns that are not numeric, and `notes` has remarks on the data as a whole.
+    """
+
+    notes: tuple[str, ...] = ()  # for tables that were pickled without any
+
+    def __init__(
+        self, results: Mapping[Any, Result], skipped: tuple[Any, ...] = (), notes: tuple[str, ...] = ()
+    ) -> None:
         self._results = dict(results)
-        self.skipped = skipped
+        self.skipped, self.notes = skipped, notes
 
     def __getitem__(self, name: Any) -> Result:
         return self._results[name]
@@ -73,72 +74,8 @@ class Table(Mapping[Any, Result]):
                 warned.setdefault(warning, []).append(name)
         if self.skipped:
             warned["Left out, as not numeric."] = list(self.skipped)
-        return [f"{', '.join(map(_printable, names))}: {text}" for text, names in warned.items()]
-
-
-def table(data: Any, estimator: Estimator | None = None, number: type = float) -> Table:
-    """A result for each column of a DataFrame, a mapping of names to series, or a 2-D array.
-
-    An array has a row for each observation, and its columns are named 0, 1, … A DataFrame's columns of text
-    or dates are left out, and listed. A mapping may hold finished results, such as those of `pool`.
-
-    >>> from tavc.core import NBM
-    >>> t = table({"wait": [1, 3, 2, 6, 4, 8, 5, 3], "queue": [0, 1, 1, 2, 0, 0, 3, 1]}, NBM(2))
-    >>> t
-    column  n   mean  standard error     95% interval  sigma2  effective n
-    wait    8  4.000           0.816   [1.402, 6.598]  5.3333          7.7
-    queue   8  1.000           0.456  [-0.453, 2.453]  1.6667          5.5
-    >>> t["wait"].mean
-    4.0
-    """
-    results, skipped = {}, []
-    for name, column in _columns(data):
-        if column is _NOT_NUMERIC:
-            skipped.append(name)
-            continue
-        try:
-            results[name] = column if isinstance(column, Result) else estimate(column, estimator, number)
-        except (BadData, NotEnoughData) as error:
-            error.args = (f"column {name!r}: {error}",)
-            raise
-    if not results:
-        raise BadData("the data have no numeric column")
-    return Table(results, tuple(skipped))
-
-
-def _columns(data: Any) -> Iterator[tuple[Any, Any]]:
-    if isinstance(data, Mapping):
-        yield from data.items()
-    elif names := _names(data):
-        if repeated := [name for name, count in Counter(names).items() if count > 1]:
-            raise BadData(f"two columns are named {repeated[0]!r}: rename one")
-        yield from ((name, _if_numeric(data[name])) for name in names)
-    else:
-        array = np.asanyarray(data, dtype=None if hasattr(data, "__array__") else object)
-        if array.ndim != 2:
-            raise BadData(
-                "a table needs a DataFrame, a mapping, or a 2-D array with rows of one length: "
-                "for one series, use numeric.estimate"
-            )
-        yield from enumerate(array.T)
-
-
-def _names(data: Any) -> list[Any]:
-    """The column names of an Arrow table, a DataFrame or a structured array."""
-    for attribute in ("column_names", "columns"):
-        if hasattr(type(data), attribute):
-            return list(getattr(data, attribute))
-    return list(getattr(getattr(data, "dtype", None), "names", None) or ())
-
-
-def _if_numeric(column: Any) -> Any:
-    """A column with any number in it counts as numeric, so that stray text there is an error."""
-    values = np.asarray(column)
-    if values.dtype == object:
-        numeric = any(hasattr(value, "__float__") and value == value for value in values.flat)
-    else:
-        numeric = values.dtype.kind in "biufc"
-    return column if numeric else _NOT_NUMERIC
+        said = [f"{', '.join(map(_printable, names))}: {text}" for text, names in warned.items()]
+        return [*said, *map(_printable, self.notes)]
 
 
 def _record(result: Result, level: float) -> dict[str, Any]:

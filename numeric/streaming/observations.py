@@ -18,6 +18,8 @@ PIECE = 1 << 16
 MAX_EXPONENT = 100_000  # of a Decimal or an mpf, which is written out in full on its way in
 
 _PLAIN_TYPES = {float, int, bool, np.float64, np.float32, np.int64, np.int32, np.bool_}
+_FOR_CHAINS = "numeric.chains for a chain in each row"
+_FOR_COLUMNS = "numeric.table for a series in each column"
 
 
 def refusal(problem: str, position: int, before: int) -> BadData:
@@ -77,7 +79,7 @@ def _describe(value: Any) -> str:
     if isinstance(value, numbers.Complex) and not isinstance(value, np.timedelta64):
         return f"complex, {value}"
     if isinstance(value, Iterable):
-        return "a sequence, not one number: the data must be 1-D"
+        return f"a sequence, not one number: the data must be 1-D. Use {_FOR_CHAINS}, or {_FOR_COLUMNS}"
     return f"not a real number: {reprlib.repr(value)}"
 
 
@@ -90,6 +92,11 @@ def require_finite(values: Array, offset: int, before: int) -> None:
 
 def pieces(chunk: Any, arithmetic: Arithmetic, before: int = 0) -> Iterator[Array]:
     """The chunk as contiguous arrays. Doubles are not yet checked to be finite: that takes a pass of its own."""
+    if isinstance(chunk, Mapping):
+        raise BadData(
+            f"the data must be a sequence of numbers, not {type(chunk).__name__}: "
+            "pass one of its series, or use numeric.table for all"
+        )
     if hasattr(chunk, "__array__") or isinstance(chunk, memoryview):
         array = _one_series(chunk, before)
         if arithmetic.is_double and array.dtype.kind in "biuf" and array.dtype.itemsize <= 8:
@@ -101,7 +108,7 @@ def pieces(chunk: Any, arithmetic: Arithmetic, before: int = 0) -> Iterator[Arra
                     yield quietly(np.require, array[start : start + PIECE], np.float64, ["C", "A"])
             return
         chunk = array
-    if isinstance(chunk, str | bytes | Mapping | Set) or not isinstance(chunk, Iterable):
+    if isinstance(chunk, str | bytes | Set) or not isinstance(chunk, Iterable):
         raise BadData(
             f"the data must be a sequence of numbers, not {type(chunk).__name__} {reprlib.repr(chunk)}"
         )
@@ -113,11 +120,17 @@ def pieces(chunk: Any, arithmetic: Arithmetic, before: int = 0) -> Iterator[Arra
 
 def _one_series(chunk: Any, before: int) -> Array:
     array = np.asarray(chunk)
+    if array.ndim == 1 and {"chain", "draw"} <= set(getattr(chunk, "indexes", ())):
+        raise BadData("the data hold chains stacked into one dimension: use numeric.chains, which pools them")
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
     if array.ndim != 1:
-        advice = "pass one column, or use numeric.table" if array.ndim else "use update() for one value"
-        raise BadData(
-            f"the data must be 1-D, and these are {array.ndim}-D with shape {array.shape}: {advice}"
-        )
+        shape = f"{array.ndim}-D with shape {array.shape}"
+        raise BadData(f"the data must be 1-D, and these are {shape}: {_right_call(chunk, array.shape)}")
+    if names := array.dtype.names:
+        if len(names) > 1:
+            raise BadData(f"the data have {len(names)} columns: pass one, or use numeric.table")
+        return _one_series(np.asanyarray(chunk)[names[0]], before)
     if np.ma.is_masked(chunk):
         raise refusal("masked", int(np.ma.getmaskarray(chunk).argmax()), before)
     if array.dtype.kind == "c" and len(array):
@@ -126,7 +139,22 @@ def _one_series(chunk: Any, before: int) -> Array:
     return array
 
 
+def _right_call(chunk: Any, shape: tuple[int, ...]) -> str:
+    if not shape:
+        return "use update() for one value"
+    if hasattr(type(chunk), "columns"):
+        return "pass one column, or use numeric.table"
+    if "draw" in getattr(chunk, "dims", ()):
+        return "use numeric.chains or numeric.table, which pool the chains"
+    if len(shape) > 2:
+        return "use numeric.chains for (chain, draw, ...)"
+    calls = (_FOR_CHAINS, _FOR_COLUMNS) if shape[0] < shape[1] else (_FOR_COLUMNS, _FOR_CHAINS)
+    return "use " + ", or ".join(calls)
+
+
 def _convert(items: list[Any], arithmetic: Arithmetic, offset: int, before: int) -> Array:
+    if isinstance(items[0], list | tuple) and all(isinstance(i, list | tuple) and len(i) == 1 for i in items):
+        items = [row[0] for row in items]  # a single column, as rows
     if arithmetic.is_double and set(map(type, items)) <= _PLAIN_TYPES:
         try:
             return quietly(np.array, items, np.float64)

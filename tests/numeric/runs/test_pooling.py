@@ -1,10 +1,11 @@
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 
 from tavc import numeric
-from tavc.core import AR1, NBM, QUADRATIC, BadParameter, NotEnoughData, SampleVariance, Spectral
+from tavc.core import AR1, NBM, QUADRATIC, BadData, BadParameter, NotEnoughData, SampleVariance, Spectral
 
 
 def chains(lengths, shifts, rng):
@@ -87,3 +88,85 @@ def test_bad_input():
 def test_a_table_of_chains_is_pooled():
     chains = numeric.table({"a": [1, 3, 2, 6], "b": [2, 4, 7, 1, 5]})
     assert numeric.pool(chains) == numeric.pool([chains["a"], chains["b"]])
+
+
+def ar1(phi, shape, rng):
+    x = rng.normal(size=shape)
+    for t in range(1, shape[1]):
+        x[:, t] = phi * x[:, t - 1] + (1 - phi * phi) ** 0.5 * x[:, t]
+    return x
+
+
+def variance_of_sum(phi, n):
+    return n + 2 * sum((n - lag) * phi**lag for lag in range(1, n))
+
+
+@pytest.mark.parametrize("number", [float, Fraction, mpmath.mpf])
+def test_the_spread_between_runs_counts_if_it_is_larger(number):
+    runs = [numeric.estimate(run, NBM(2), number) for run in ([1, 3, 2, 6], [5, 7, 9, 7], [0, 2, 4, 2])]
+    pooled, within = numeric.pool(runs), numeric.pool(runs, between=False)
+    assert (float(within.sigma2), within.dof) == pytest.approx((4, 3))
+    assert (float(pooled.mean), float(pooled.sigma2)) == pytest.approx((4, 28))
+    assert pooled.dof == pytest.approx(1 / ((6 / 7) ** 2 / 2 + (1 / 7) ** 2 / 3))
+    assert float(pooled.variance) == pytest.approx(86 / 11)
+    assert {type(pooled.mean), type(pooled.sigma2), type(pooled.variance)} == {number}
+
+
+def test_fractions_beyond_a_doubles_range():
+    runs, unit = ([1, 3, 2, 6], [5, 7, 9, 7]), Fraction(10) ** 400
+    plain, scaled = (
+        numeric.pool(numeric.estimate([s * x for x in run], NBM(2), Fraction) for run in runs)
+        for s in (1, unit)
+    )
+    assert (scaled.sigma2, scaled.dof) == (plain.sigma2 * unit**2, plain.dof)
+
+
+def test_a_spread_that_overflows_is_an_error():
+    runs = [numeric.estimate([x, x]) for x in (1e200, -1e200)]
+    with pytest.raises(BadData, match="overflow"):
+        numeric.pool(runs)
+
+
+@pytest.mark.parametrize("phi", [-0.9, 0, 0.95])
+@pytest.mark.parametrize("lengths", [[1], [2], [20], [1, 3, 60]])
+def test_many_short_runs_give_the_true_error_and_get_no_blame(phi, lengths):
+    lengths = lengths * (3000 // len(lengths))
+    draws = ar1(phi, (3000, max(lengths)), np.random.default_rng(5))
+    pooled = numeric.chains([run[:n] for run, n in zip(draws, lengths, strict=True)])
+    truth = sum(variance_of_sum(phi, n) for n in lengths) ** 0.5 / sum(lengths)
+    assert pooled.standard_error == pytest.approx(truth, rel=4 / (2 * pooled.dof) ** 0.5)
+    assert pooled.dof > 1000
+    assert [warning[:22] for warning in pooled.warnings] == ["The runs are too short"] * (max(lengths) > 1)
+
+
+def test_without_the_spread_short_runs_are_said_to_need_it():
+    draws = ar1(0.95, (100, 20), np.random.default_rng(6))
+    assert "between=True" in numeric.chains(draws, between=False).warnings[0]
+
+
+def test_copies_of_a_short_run_do_not_give_an_error_of_zero():
+    one = numeric.estimate([0.1, 0.7, 0.2])
+    assert numeric.pool([one] * 50).sigma2 == pytest.approx(one.sigma2)
+
+
+@pytest.mark.parametrize(("count", "n", "phi"), [(100, 10, 0), (4, 30, 0.99), (4, 500, 0.5), (100, 100, 0.3)])
+def test_false_alarms_keep_to_their_rate(count, n, phi):
+    trials, rate = 400, 0.002
+    table = numeric.chains(ar1(phi, (count, n, trials), np.random.default_rng(7)))
+    alarms = sum("disagree" in " ".join(result.warnings) for result in table.values())
+    assert alarms <= trials * rate + 3 * (trials * rate) ** 0.5
+
+
+def test_chains_in_two_modes_are_covered_and_flagged():
+    draws = ar1(0.5, (4, 1000), np.random.default_rng(8)) + np.array([[3], [3], [3], [-3]])
+    pooled = numeric.chains(draws)
+    assert pooled.interval()[0] < 0
+    assert pooled.dof == pytest.approx(3, abs=0.01)
+    assert pooled.effective_sample_size < 4
+    assert "disagree" in pooled.warnings[0]
+
+
+def test_skewness_is_that_of_the_pooled_mean():
+    one = numeric.estimate(np.random.default_rng(9).exponential(size=500) ** 3)
+    assert one.skewness > 0
+    assert numeric.pool([one] * 4).skewness == pytest.approx(one.skewness / 2)

@@ -59,7 +59,7 @@ def test_a_generator_that_fails_adds_nothing():
     ("data", "cause"),
     [
         (np.ones((4, 2)), "2-D"),
-        (pd.DataFrame({"a": [1, 2, 3]}), "2-D"),
+        (pd.DataFrame({"a": [1, 2, 3], "b": 0}), "2-D"),
         ([[1, 2], [3, 4]], "position 0.*1-D"),
         (np.ma.masked_array([1.0, 2, 3], mask=[0, 1, 0]), "position 1.*masked"),
         (np.array([1, 2, 3j]), "position 2.*complex"),
