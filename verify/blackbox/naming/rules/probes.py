@@ -55,6 +55,11 @@ def long_runs(n: int) -> list[Probe]:
     return [Probe(f"AR(1) data with φ = {phi}", data) for phi, data in zip(phis, series, strict=True)]
 
 
+def smooth(count: int, n: int) -> list[Probe]:
+    """On a short, smooth curve a fitted bandwidth can exceed n, which packages treat differently."""
+    return [Probe("a smooth curve", np.cumsum(np.cumsum(row))) for row in noise(count, n, seed=33)]
+
+
 def evaluate(rule: Estimator, series: Array) -> tuple[float, float]:
     """The rule's σ² and its window, or NaN where it has none."""
     with contextlib.suppress(NotEnoughData):

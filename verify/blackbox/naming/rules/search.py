@@ -13,7 +13,7 @@ from ..scale_factors import Factor, Scale, find_scale
 from .answers import Answer, Answers, Candidate
 from .candidates import with_real_constants, with_usual_constants, with_whole_constants
 from .outputs import ESS, OUTPUTS, SIGMA2, STANDARD_ERROR, TAU
-from .probes import MILD, correlated, long_runs, switches
+from .probes import MILD, correlated, long_runs, smooth, switches
 
 _FIRST_LENGTH = 400
 _SHORT_LENGTHS = (12, 17, 26, 101)
@@ -181,8 +181,9 @@ def _parting(one: Candidate, other: Candidate, answers: Answers) -> list[Probe]:
         itertools.cycle([-0.99, 0.9, -0.6, 0.99, 0, 0.6, 0.3]),
         itertools.cycle([12, 15, 24, 61, 200]),
     )
-    series = (
-        autoregression(next(phis), noise(1, next(lengths), 100 + seed)[0]) for seed in range(_PARTING_SERIES)
+    random = (autoregression(next(phis), noise(1, next(lengths), 100 + i)[0]) for i in range(_PARTING_SERIES))
+    series = itertools.chain(
+        random, (probe.data for probe in smooth(_PARTING_SERIES // 3, _SHORT_LENGTHS[0]))
     )
     clearly = 100 * (answers.tolerance + answers.precision)
     apart = (each for each in series if abs(np.divide(one(each), other(each)) - 1) > clearly)

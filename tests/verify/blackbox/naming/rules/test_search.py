@@ -46,6 +46,7 @@ def sigma2(y, rule):
         (Lugsail(), "standard error"),
         (Lugsail("obm", size="sqroot"), "sigma2"),
         (Lugsail(size=12), "standard error"),
+        (Andrews(window=PARZEN, variant="arch"), "sigma2"),
         (Andrews(), "variance of the mean"),
         (NeweyWest(False, PARZEN, variant="arch"), "sigma2"),
     ],
