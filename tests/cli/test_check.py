@@ -131,3 +131,10 @@ def test_a_rule_is_named_checked_and_drawn(tavc, folder):
     assert tavc("check", "mine:tau", "--against", "Sokal(c=6)", "--output", "tau", "--n", 61).status == 0
     run = tavc("check", "mine:tau", "--against", "Sokal()", "--output", "tau", "--n", 61)
     assert run.status == 1 and "Identified as Sokal(c=6)" in run.out
+
+
+def test_against_a_formula(tavc):
+    formula = "Formula(Sum((Y[i] - Ybar)**2, (i, 1, n))/(n - 1))"
+    assert tavc("check", "mine:variance", "--against", formula).status == 0
+    run = tavc("check", "numpy:var", "--against", formula)
+    assert run.status == 1 and "(n − 1)/n" in run.out

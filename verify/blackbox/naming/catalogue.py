@@ -30,7 +30,7 @@ _WINDOWS = {
     kernels.PARZEN: core.PARZEN,
     kernels.TUKEY_HANNING: core.TUKEY_HANNING,
     kernels.QUADRATIC: core.QUADRATIC,
-    kernels.RECTANGULAR: None,
+    kernels.RECTANGULAR: core.TRUNCATED,
 }
 
 
@@ -214,21 +214,15 @@ def _lag_windows(
 
 
 def _spectral() -> Iterator[Family]:
-    def rectangular(kind: Callable[[int], Estimator], m: int) -> Estimator:
-        return core.Combination([(kind(m), m), (kind(max(1, m - 1)), 1 - m)])
-
     for kernel, window in _WINDOWS.items():
-
-        def relative(kind: Any, window: Any = window) -> Callable[[int], Estimator]:
-            return partial(kind, window=window) if window else partial(rectangular, kind)
-
-        plain, *variants = _lag_windows(kernel, relative(core.Spectral))
+        plain, *variants = _lag_windows(kernel, partial(core.Spectral, window=window))
         yield plain
         yield replace(
             plain,
             formula=partial(plain.formula, circular=True),
-            relative=relative(core.Periodogram),
+            relative=partial(core.Periodogram, window=window),
             conventions=("with circular lags",),
+            largest=lambda n: n - 1,
         )
         yield from variants
 
@@ -240,7 +234,7 @@ def _any_bandwidth() -> Iterator[Family]:
 
 def _partial_sums() -> Iterator[Family]:
     for kernel, window in _WINDOWS.items():
-        if window:
+        if window is not core.TRUNCATED:
             formula, relative = (
                 partial(formulas.partial_sum, kernel=kernel),
                 partial(core.PartialSum, window=window),

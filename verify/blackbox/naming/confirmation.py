@@ -57,7 +57,8 @@ def contradiction(kind: str, reply: Reply, wanted: float, is_root: bool) -> str:
     if wanted < 0 and reply.is_finite:
         value = reply.value**2 if is_root else reply.value
         is_mirrored = np.isclose(value, -wanted, rtol=1e-4, atol=0)
-        return f"{sentence}: a negative estimate is {'made positive' if is_mirrored else 'clamped'}"
+        fate = "made positive" if is_mirrored else "clamped" if abs(value) < -wanted / 10 else "replaced"
+        return f"{sentence}: a negative estimate is {fate}"
     return sentence
 
 

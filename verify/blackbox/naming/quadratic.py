@@ -196,7 +196,12 @@ def _unnamed(subject: Subject, calibration: Calibration, sizes: Sequence[int]) -
     if n <= MAX_MATRIX:
         matrix, error = polarisation.polarise(subject, calibration)
         form = polarisation.form_of(matrix)
-        _, notes = confirm(subject, calibration, form, varied(n, form, matrix), error)
+        try:
+            _, notes = confirm(subject, calibration, form, varied(n, form, matrix), error)
+        except Contradicted as evidence:
+            if evidence.probe.kind != ORDINARY:
+                raise
+            raise NotQuadratic("it follows one form near some ordinary data, and not on others") from None
         fields = {"matrix": matrix, **asdict(own_properties(subject, calibration, matrix, error))}
         data = noise(128, n, seed=4)
         values = form(data)

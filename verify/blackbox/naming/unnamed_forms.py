@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ....core import Combination, Estimator
+from ....core import Estimator
 from ..calling.calibration import Calibration
 from ..calling.probes import noise
 from ..calling.replies import Array
@@ -87,8 +87,6 @@ def nearest(data: Array, values: Array, sizes: Sequence[int]) -> tuple[Estimator
     target, best = values / unit, None
     for family in (family for family in FAMILIES if family.is_exact):
         for member in family.members(n, [1] if family in VARIANCES else sizes):
-            if isinstance(member.relative(n), Combination):
-                continue
             ours = member(data)
             if np.abs(ours).max() > 1e-9 and (factor := ours @ target / (ours @ ours)) > 0:
                 misfit = float(np.linalg.norm(target - factor * ours) / np.linalg.norm(target))

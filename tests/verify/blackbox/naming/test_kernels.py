@@ -4,8 +4,10 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from tavc import verify
-from tavc.core import FLAT_TOP, PARZEN, QUADRATIC_SPECTRAL, Spectral
+from tavc import symbolic, verify
+from tavc.core import FLAT_TOP, PARZEN, QUADRATIC_SPECTRAL, TRUNCATED, Spectral
+from tavc.verify.blackbox.naming.catalogue import KERNEL_FAMILIES, Member
+from tavc.verify.blackbox.naming.polarisation import matrix_of
 
 
 def windowed(y, weight):
@@ -36,6 +38,7 @@ NAMED = [
     (quadratic_spectral(0.6), Spectral(0.6, QUADRATIC_SPECTRAL), 23),
     (quadratic_spectral(4), Spectral(4, QUADRATIC_SPECTRAL), 23),
     (quadratic_spectral(60.5), Spectral(60.5, QUADRATIC_SPECTRAL), 23),
+    (lambda q: 1.0 * (q < 5), Spectral(5, TRUNCATED), 23),
     (lambda q: np.clip(2 - q / 4, 0, 1), Spectral(8, FLAT_TOP), 23),
 ]
 
@@ -45,6 +48,14 @@ def test_any_bandwidth_is_named(weight, estimator, n):
     found = verify.identify(lambda y: windowed(y, weight) / len(y))
     assert (found.estimator, found.scale_formula, found.n) == (estimator, "1/n", n)
     assert found.lag_weights[1:] == pytest.approx(weight(np.arange(1, len(found.lag_weights))))
+
+
+@pytest.mark.parametrize("family", KERNEL_FAMILIES[::4], ids=lambda family: family.title)
+def test_a_kernel_is_the_window_of_its_estimator(family):
+    member = Member(family, Fraction(13, 2))
+    assert np.allclose(
+        matrix_of(member, 12), symbolic.float_form(member.relative(12), 12), rtol=0, atol=1e-12
+    )
 
 
 def test_an_irrational_bandwidth_that_grows_with_n():

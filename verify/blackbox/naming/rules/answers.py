@@ -66,8 +66,11 @@ class Answers:
         self.refused += [reply for reply in replies if not reply.is_finite]
         values = np.array([answer.value for answer in self.given])
         if values.any():
-            usual = np.abs(values) >= np.median(np.abs(values[values != 0]))
-            self.printing = printing_of(values[usual], values[~usual], values)
+            # R prints 7 digits, but all those of a large number before the point.
+            sizes = np.abs(values[values != 0])
+            sizes = sizes[sizes < 1e6] if np.median(sizes) < 1e6 else sizes
+            usual = sizes >= np.median(sizes)
+            self.printing = printing_of(sizes[usual], sizes[~usual], sizes)
             self.is_single = bool((values.astype(np.float32) == values).all())
         return new
 

@@ -30,6 +30,10 @@ RETURNED = {
 }
 
 
+def as_r_prints(value):
+    return round(value) if value > 1e7 else float(f"{value:.7g}")
+
+
 def sigma2(y, rule):
     return numeric.estimate(y, rule).sigma2
 
@@ -66,7 +70,7 @@ def test_the_constant_is_found_however_near_the_usual_one(rules_by_hand, c):
 
 
 @pytest.mark.parametrize(("monotone", "rule"), [(True, Geyer()), (False, Geyer("positive"))])
-@pytest.mark.parametrize("rounded", [lambda value: float(f"{value:.7g}"), np.float32])
+@pytest.mark.parametrize("rounded", [as_r_prints, np.float32])
 def test_rules_that_mostly_coincide_are_told_apart_from_few_digits(rules_by_hand, monotone, rule, rounded):
     found = verify.identify(lambda y: rounded(rules_by_hand.geyer(y, monotone)))
     assert (found.rule, found.output) == (rule, "sigma2") and found.digits < 9
