@@ -62,7 +62,9 @@ class _Moments:
             known = self.model.autocovariances(self.n, convert)
         self.lags = known + [convert(ZERO)] * (self.n - len(known))
         self.sigma = self._by_lag(self.lags[:0:-1] + self.lags)
-        self._form = cache(lambda number: wide_matrix(problem.estimators[number], self.n, self.exact))
+        self._form = cache(
+            lambda number: wide_matrix(problem.estimators[number], int(problem.n), convert is not ball)
+        )
 
     def _by_lag(self, values: list[Any]) -> Wide:
         """The matrix with these values at row − column = 1 − n … n − 1."""
