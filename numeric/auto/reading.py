@@ -16,8 +16,8 @@ from ..kernels.kernel import Run, _driver
 from ..kernels.parabola import Parabola
 from .diagnosis import Findings, diagnose
 from .levels import LAGS, Level, add_to_profile, fill_level
-from .models import MODELS, TAPS
 from .multiscale import SHORTEST_SEGMENT, Plan, State, step
+from .rule import Tables, tables_for
 
 FINDINGS = len(Findings._fields)
 
@@ -30,7 +30,7 @@ class Scratch(NamedTuple):
     level: Array
     ratios: Array
     outline: Array
-    fits: Array
+    tables: Tables
 
 
 def depth_of(n: int) -> int:
@@ -44,7 +44,7 @@ def scratch_for(n: int, dtype: np.dtype) -> Scratch:
         np.empty((3, LAGS + 1), dtype),
         np.empty((depth, LAGS + 1)),
         np.empty(SHORTEST_SEGMENT),
-        np.empty((depth, TAPS + 1, MODELS)),
+        tables_for(depth),
     )
 
 
@@ -73,7 +73,7 @@ def _read(state: State, plan: Plan, n: int, mean: Number, work: Scratch, profile
         for i in range(len(outline)):
             gap = state.cells[plan.starts[coarsest] + LAGS + i] - state.means[coarsest]
             outline[i] = math.sqrt(float(gap / unit * gap * n)) * (1 if gap > 0 else -1)
-        found = diagnose(work.ratios, outline, n, work.fits)
+        found = diagnose(work.ratios, outline, n, work.tables)
     for i in range(FINDINGS):
         out[i] = found[i]
 

@@ -7,23 +7,55 @@ parameters and its level. The costs were tuned on the processes of `benchmarks/a
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ..arithmetic import Array
 from ..compiling.compiler import helper
+from .forecast import SPAN, coarsen
 from .levels import LAGS
-from .models import LOG_GAIN, MISFIT, MODELS, NOISE, fit_models, longest_order
+from .models import (
+    ERROR,
+    GAIN,
+    MODELS,
+    NOISE,
+    RIDGE,
+    autoregressions,
+    fit_models,
+    longest_order,
+    prediction_error,
+)
 
 _LEAST_CELLS = 16
 # A level whose squares are below this share of the run's is as good as constant: the run is periodic.
 _CONSTANT = 1e-12
 
-# A model's weight is exp(−cost).
-_LEVEL = 1.8
-_MISFIT = 0.25
-# 1 a parameter. But sums over long cells are seldom quite independent, and are nearly MA(1), the last model.
-_MODELS = (2, *range(1, LAGS + 1), -1)
-# A rise at a coarser level counts for more than a fall, since missing it makes the interval too narrow.
-_RISE = 0.5
-_FALL = 0.125
+# A model's weight is exp(−cost), over the root of its noise per cell.
+_LEVEL = 3.3
+_FIRST_LEVEL = -1.5
+_MODELS = (*(1.75 * order for order in range(LAGS + 1)), 1.3)
+_MISFIT = 0.3
+_COARSE_MISFIT = 0.1
+# Too small an estimate counts for more than too large a one, since it makes the interval too narrow.
+_SHORTFALL = 0.45
+_RISE = 0.55
+_FALL = 0.22
+
+# The rows of a level's table that follow those of its fits.
+_LOG_TIME, _WEIGHT = ERROR + 1, ERROR + 2
+
+
+class Tables(NamedTuple):
+    """Scratch space. `references` has each level's log σ² by its longest autoregression."""
+
+    fits: Array
+    references: Array
+    vectors: Array
+    forecast: Array
+
+
+def tables_for(depth: int) -> Tables:
+    shapes = (depth, _WEIGHT + 1, MODELS), depth, (3, SPAN), (ERROR + 1, MODELS)
+    return Tables(*map(np.empty, shapes))
 
 
 class Choice(NamedTuple):
@@ -38,43 +70,81 @@ class Choice(NamedTuple):
 
 
 @helper
-def choose(ratios: Array, n: int, fits: Array) -> Choice:
-    """`ratios[j]` is level j's sum of squares over the run's, and then its correlations. `fits` is scratch."""
+def choose(ratios: Array, n: int, heaviness: float, tables: Tables) -> Choice:
+    """`ratios[j]` is level j's sum of squares over the run's, and then its correlations.
+
+    What coarser levels say against a model is divided by `heaviness`, since one excursion can sway them.
+    """
     usable = 1
     while usable < len(ratios) and n >> usable >= _LEAST_CELLS and ratios[usable, 0] > _CONSTANT:
         usable += 1
-    above = last = last_noise = 0.0
     least = math.inf
     for j in range(usable - 1, -1, -1):
-        count, fit = n >> j, fits[j]
-        top = longest_order(count)
-        fit_models(ratios[j], count, fit)
-        unit = math.log(ratios[j, 0] * (n - 1) / ((count - 1) << j))
+        count, fits = n >> j, tables.fits[j]
+        top, unit = longest_order(count), ratios[j, 0] * (n - 1) / ((count - 1) << j)
+        fit_models(ratios[j], count, fits, tables.vectors[0])
         # Centring biases an autoregression of order p by about −2p/count.
-        reference = unit + fit[LOG_GAIN, top] + math.log1p(2 * top / count)
-        noise = (2 + 4 * top) / count
-        if j < usable - 1:
-            # Each estimate refines the one below, so their noises subtract.
-            change = last - reference
-            above += (_RISE if change > 0 else _FALL) * change * change / (last_noise - noise)
-        last, last_noise = reference, noise
+        tables.references[j] = math.log(unit * fits[GAIN, top] * (1 + 2 * top / count))
+        shared = (_LEVEL * j if j else _FIRST_LEVEL) + _surprise(ratios, n, j, usable, tables) / heaviness
         for model in range(MODELS):
-            fit[LOG_GAIN, model] += unit
-            fit[MISFIT, model] = _LEVEL * j + above + _MISFIT * fit[MISFIT, model] + _MODELS[model]
-            least = min(least, fit[MISFIT, model])
+            fits[_LOG_TIME, model] = math.log(unit * fits[GAIN, model])
+            below = max(tables.references[j] - fits[_LOG_TIME, model], 0.0)
+            misfit = count * math.log(fits[ERROR, model] / fits[ERROR, top])
+            own = _MODELS[model] + _MISFIT * misfit + _SHORTFALL * below * below / _plain_noise(count)
+            fits[_WEIGHT, model] = shared + own
+            least = min(least, shared + own)
+    for j in range(usable):
+        fits = tables.fits[j]
+        for model in range(MODELS):
+            fits[_WEIGHT, model] = math.exp(least - fits[_WEIGHT, model]) / math.sqrt(
+                fits[NOISE, model] * (n >> j)
+            )
+    return _average(tables.fits, usable, n)
+
+
+@helper
+def _plain_noise(count: int) -> float:
+    """That of the longest autoregression's estimate, on independent cells."""
+    return (2 + 4 * longest_order(count)) / count
+
+
+@helper
+def _surprise(ratios: Array, n: int, j: int, usable: int, tables: Tables) -> float:
+    """The cost of all coarser levels' departures from what level j's longest autoregression forecasts."""
+    recursion, rho, taps = tables.vectors[0], tables.vectors[1], tables.vectors[2]
+    for lag in range(1, LAGS + 1):
+        rho[lag] = ratios[j, lag] / (1 + RIDGE)
+    cost, last = 0.0, tables.fits[j, GAIN, LAGS]
+    for k in range(j + 1, usable):
+        count, top = n >> k, longest_order(n >> k)
+        growth = coarsen(rho, recursion, taps)
+        if not (growth > 0 and autoregressions(rho, top, RIDGE, tables.forecast, taps)):
+            return math.inf  # Only rounding can do that, to a model with next to no noise.
+        gain = tables.forecast[GAIN, top]
+        change = tables.references[k] - tables.references[k - 1] - math.log(growth * gain / last)
+        # Each estimate refines the one below, so their noises subtract.
+        noise = _plain_noise(count) - _plain_noise(n >> (k - 1))
+        misfit = count * math.log(prediction_error(taps, top, ratios[k]) / tables.fits[k, ERROR, top])
+        cost += (_RISE if change > 0 else _FALL) * change * change / noise + _COARSE_MISFIT * misfit
+        last = gain
+    return cost
+
+
+@helper
+def _average(fits: Array, usable: int, n: int) -> Choice:
     total = log_time = noise = 0.0
     for j in range(usable):
         for model in range(MODELS):
-            fits[j, MISFIT, model] = weight = math.exp(least - fits[j, MISFIT, model])
+            weight = fits[j, _WEIGHT, model]
             total += weight
-            log_time += weight * fits[j, LOG_GAIN, model]
+            log_time += weight * fits[j, _LOG_TIME, model]
             noise += weight * fits[j, NOISE, model]
     log_time, noise = log_time / total, noise / total
     # The interval gives coarse levels more say: they are where a slow component that was missed would show.
     total = doubt = 0.0
     for j in range(usable):
         for model in range(MODELS):
-            weight, gap = fits[j, MISFIT, model] * (1 << j), fits[j, LOG_GAIN, model] - log_time
+            weight, gap = fits[j, _WEIGHT, model] * (1 << j), fits[j, _LOG_TIME, model] - log_time
             total += weight
             doubt += weight * (fits[j, NOISE, model] + 2 * gap * gap)
     # A noisy estimate errs furthest upwards. This takes half of the step to the least squared error.

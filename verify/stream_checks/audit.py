@@ -147,7 +147,7 @@ class _Audit:
         values, t = self.short_run(5000).values, np.arange(5000)
         noise = values - values.mean()
         runs = [values + t / 500, values + 9 * (t > 3500), noise.cumsum(), np.diff(values), values[:300]]
-        runs.append(np.where(t % 997 == 5, values, 0))
+        runs += [np.where(t % 997 == 5, values, 0), np.repeat(np.exp(noise / noise.std()), 4)[:2000]]
         for run in runs:
             check_run(estimator, Run(run))
-        return f"{len(runs)} runs that drift, wander, alternate, or are short or idle"
+        return f"{len(runs)} runs that drift, wander, alternate, or are short, idle or skewed"

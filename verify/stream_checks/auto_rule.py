@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import signal, special
 
 from ...core import Auto, BatchMeans
 from .references import Reference, definition
@@ -14,6 +14,7 @@ LAGS = 6
 # The rule's likelihood ratios multiply a rounding error by the number of cells.
 _TOLERANCE = 1e-8
 _RIDGE = 1e-11
+_APART = np.abs(np.subtract.outer(np.arange(LAGS + 1), np.arange(LAGS + 1)))
 
 
 class Model(NamedTuple):
@@ -23,6 +24,18 @@ class Model(NamedTuple):
     noise: float
     error: float
     cost: float
+
+
+class Level(NamedTuple):
+    """`log_time` and `noise` are for the longest autoregression, without its bias and on independent cells."""
+
+    size: int
+    rho: Array
+    order: int
+    models: list[Model]
+    longest: Model
+    log_time: float
+    noise: float
 
 
 def cells_of(run: Run, width: int) -> Array:
@@ -38,14 +51,18 @@ def _auto(estimator: Auto, run: Run) -> Reference:
     if not run.variance:
         return Reference(0.0, 1, dof=n - 1, scales=scales)
     widths = [width for width in sizes if width == 1 or n // width >= 16]
-    levels = [_models(cells_of(run, width), width * run.variance) for width in widths]
+    levels = [_level(cells_of(run, width), width * run.variance) for width in widths]
+    g = _skewness(cells_of(run, widths[-1]))
 
     rows = []
-    for j, (width, (models, longest)) in enumerate(zip(widths, levels, strict=True)):
-        above = sum(_surprise(levels[i], levels[i + 1], n >> i) for i in range(j, len(levels) - 1))
-        for model in models:
-            misfit = n // width * math.log(model.error / models[longest].error)
-            rows.append((math.log(model.time), model.noise, width, 1.8 * j + above + model.cost + misfit / 4))
+    for j, (width, level) in enumerate(zip(widths, levels, strict=True)):
+        shared = (3.3 * j or -1.5) + _surprise(levels[j:]) / (1 + 30 * g**2)
+        for model in level.models:
+            misfit = level.size * math.log(model.error / level.longest.error)
+            below = max(level.log_time - math.log(model.time), 0)
+            cost = model.cost + 0.3 * misfit + 0.45 * below**2 / level.noise
+            cost += math.log(model.noise * level.size) / 2
+            rows.append((math.log(model.time), model.noise, width, shared + cost))
     logs, noises, cell_widths, costs = np.array(rows).T
     weights = np.exp(costs.min() - costs)
     log_time, noise = float(np.average(logs, weights=weights)), float(np.average(noises, weights=weights))
@@ -58,7 +75,7 @@ def _auto(estimator: Auto, run: Run) -> Reference:
         scales=scales,
         warnings=_warnings(run, widths[-1], time, noise),
         tolerance=_TOLERANCE,
-        skewness=_skewness(cells_of(run, widths[-1])),
+        skewness=float(np.clip(3 * g / (1 + 0.08 / (4 * noise + g**2)), -0.55, 0.55)),
     )
 
 
@@ -72,35 +89,53 @@ def _skewness(cells: Array) -> float:
     return float(np.mean((cells / cells.std()) ** 3)) / math.sqrt(len(cells))
 
 
-def _models(cells: Array, unit: float) -> tuple[list[Model], int]:
-    """The autoregressions by order, then MA(1) if it exists; and the longest order."""
+def _level(cells: Array, unit: float) -> Level:
     count = len(cells)
     products = np.array([cells[h:] @ cells[: count - h] if h < count else 0 for h in range(LAGS + 1)])
-    rho, time = products / products[0], products[0] / (count - 1) / unit
-    lags = np.abs(np.subtract.outer(np.arange(LAGS + 1), np.arange(LAGS + 1)))
-    matrix = rho[lags] + _RIDGE * (lags == 0)
-    models, precisions, longest = [], [], min(count // 4, LAGS)
-    for p in range(longest + 1):
-        phi = np.linalg.solve(matrix[:p, :p], rho[1 : p + 1])
-        error = matrix[0, 0] - phi @ rho[1 : p + 1]
-        precisions.append((1 - phi.sum()) ** 2 / error)
+    rho, time, order = products / products[0], products[0] / (count - 1) / unit, min(count // 4, LAGS)
+    models, precisions = [], []
+    for p in range(order + 1):
+        taps, error = _yule_walker(rho, p)
+        precisions.append(taps.sum() ** 2 / error)
         noise = (2 + 4 * sum(precisions[:-1]) / precisions[-1]) / count
-        models.append(Model(time * precisions[0] / precisions[-1], noise, error, p or 2))
-    if longest == LAGS and -0.5 < rho[1] < 0.5 / math.cos(math.pi / (LAGS + 2)):
-        assumed = (lags == 0) + rho[1] * (lags == 1)
-        taps = np.append(1, -np.linalg.solve(assumed[1:, 1:], assumed[0, 1:]))
-        gain = 1 + 2 * rho[1]
-        models.append(Model(time * gain, (4 + 2 / gain**2) / count, taps @ rho[lags] @ taps, -1))
-    return models, longest
+        models.append(Model(time * precisions[0] / precisions[-1], noise, error, 1.75 * p))
+    if order == LAGS and -0.5 < rho[1] < 0.5 / math.cos(math.pi / (LAGS + 2)):
+        taps, gain = _yule_walker(np.append(rho[:2], np.zeros(LAGS - 1)), LAGS, 0)[0], 1 + 2 * rho[1]
+        models.append(Model(time * gain, (4 + 2 / gain**2) / count, taps @ rho[_APART] @ taps, 1.3))
+    log_time = math.log(models[order].time * (1 + 2 * order / count))
+    return Level(count, rho, order, models, models[order], log_time, (2 + 4 * order) / count)
 
 
-def _surprise(fine: tuple[list[Model], int], coarse: tuple[list[Model], int], count: int) -> float:
-    """The cost of the step in the longest autoregression's estimate, from a level of `count` cells to the next."""
-    (log, noise), (next_log, next_noise) = (
-        (math.log(models[p].time * (1 + 2 * p / cells)), (2 + 4 * p) / cells)
-        for (models, p), cells in [(fine, count), (coarse, count // 2)]
-    )
-    return (next_log - log) ** 2 / (next_noise - noise) / (2 if next_log > log else 8)
+def _yule_walker(covariances: Array, p: int, ridge: float = _RIDGE) -> tuple[Array, float]:
+    """The filter of order p, and its squared error."""
+    matrix = covariances[_APART[: p + 1, : p + 1]] + ridge * covariances[0] * np.eye(p + 1)
+    taps = np.append(1, -np.linalg.solve(matrix[1:, 1:], matrix[0, 1:]))
+    return taps, taps @ matrix[0]
+
+
+def _surprise(levels: list[Level]) -> float:
+    """The cost of the coarser levels' departures from the first one's longest autoregression.
+
+    That model's autocovariances are run out to every lag that the widest cells span, and summed there.
+    """
+    fine, *coarser = levels
+    if not coarser:
+        return 0.0
+    taps, error = _yule_walker(fine.rho, LAGS)
+    past = signal.lfiltic([1], taps, fine.rho[:0:-1])
+    later = signal.lfilter([1], taps, np.zeros((LAGS + 1) << len(coarser)), zi=past)[0]
+    covariances = np.concatenate([[1 + _RIDGE], fine.rho[1:], later])
+    cost, last, last_gap = 0.0, fine, fine.log_time - math.log(error / taps.sum() ** 2)
+    for k, level in enumerate(coarser, 1):
+        offsets = np.arange(1 - 2**k, 2**k)
+        summed = covariances[np.abs(2**k * _APART[0][:, None] + offsets)] @ (1 - np.abs(offsets) / 2**k)
+        taps, error = _yule_walker(summed, level.order)
+        gap = level.log_time - math.log(error / taps.sum() ** 2)
+        cost += (0.55 if gap > last_gap else 0.22) * (gap - last_gap) ** 2 / (level.noise - last.noise)
+        seen = level.rho[_APART[: len(taps), : len(taps)]]
+        cost += 0.1 * level.size * math.log(taps @ seen @ taps / level.longest.error)
+        last, last_gap = level, gap
+    return cost
 
 
 def _warnings(run: Run, width: int, time: float, noise: float) -> tuple[str, ...]:
@@ -109,7 +144,10 @@ def _warnings(run: Run, width: int, time: float, noise: float) -> tuple[str, ...
     if run.n < 60 * max(time, 1) or noise * min(time, 1) ** 2 > 0.2:
         return (*found, "too short for its correlation")
     idle = max(np.isclose(cells, end, rtol=0, atol=1e-9).sum() for end in (cells.min(), cells.max()))
-    return (*found, "too short for its rare events") if time > 0.25 and 2 * idle > len(cells) else found
+    if time > 0.25 and 2 * idle > len(cells):
+        return (*found, "too short for its rare events")
+    skewed = run.n < 60 * (time + 30 * _skewness(cells) ** 2 * (time - 1))
+    return (*found, "too short for its skewness") if skewed else found
 
 
 def _drifts(cells: Array) -> bool:

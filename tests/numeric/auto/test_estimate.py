@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 from tavc import numeric
 from tavc.core import AR1, IID, MA1, MM1, BatchMeans, NotEnoughData
-from tavc.numeric.auto.models import LOG_GAIN, MISFIT, MODELS, TAPS, fit_models
-from tavc.numeric.auto.models import NOISE as NOISES
+from tavc.numeric.auto import models
+from tavc.numeric.auto.forecast import SPAN, coarsen
 from tavc.numeric.streaming.inspection import level_estimates
 
 NOISE = numeric.simulate(IID(), 3001, seed=1)
@@ -130,9 +130,22 @@ def test_a_saved_state_with_wrong_counters_is_refused(counter):
 
 
 def fitted(rho):
-    fits = np.empty((TAPS + 1, MODELS))
-    fit_models(np.array(rho), 1000, fits)
-    return np.exp(fits[LOG_GAIN]), fits[NOISES], fits[MISFIT]
+    fits = np.empty((3, models.MODELS))
+    models.fit_models(np.array(rho), 1000, fits, np.empty(7))
+    return fits[models.GAIN], fits[models.NOISE], 1000 * np.log(fits[models.ERROR] / fits[models.ERROR, 6])
+
+
+def test_the_forecast_is_the_autocorrelation_of_sums():
+    roots = np.array([0.99, -0.9, 0.5, 0.9j, -0.9j, 0.2])
+    recursion = np.poly(roots)
+    response = scipy.signal.lfilter([1], recursion, np.eye(1, 5000)[0])
+    covariances = np.correlate(response, response, "full")[4999:]
+    rho, variance = covariances[:SPAN] / covariances[0], covariances[0]
+    for width in (2, 4, 8, 16, 32, 64):
+        variance *= 2 * coarsen(rho, recursion, np.empty(SPAN))
+        sums = np.convolve(response, np.ones(width))
+        wanted = [sums[h * width :] @ sums[: len(sums) - h * width] for h in range(7)]
+        assert variance * rho[:7] == pytest.approx(wanted, rel=1e-9)
 
 
 def test_the_models_solve_the_yule_walker_equations():

@@ -31,11 +31,25 @@ def test_the_uncompiled_rule_passes(audited):
 @pytest.mark.parametrize(
     ("module", "name", "value", "found"),
     [
-        (rule, "_FALL", 0.13, "sigma2"),
+        *(
+            (rule, name, 1.02 * getattr(rule, name), "sigma2")
+            for name in [
+                "_LEVEL",
+                "_FIRST_LEVEL",
+                "_MISFIT",
+                "_COARSE_MISFIT",
+                "_SHORTFALL",
+                "_RISE",
+                "_FALL",
+            ]
+        ),
+        (diagnosis, "_HEAVINESS", 31, "sigma2"),
         (rule, "_LEAST_CELLS", 32, "sigma2"),
         (diagnosis, "drifts", lambda cells: False, "warnings"),
         (diagnosis, "idleness", lambda cells: 0, "warnings"),
-        (diagnosis, "skewness", lambda cells: 0, "skewness"),
+        (diagnosis, "_UNDERSTATED", 2.9, "skewness"),
+        (diagnosis, "_MOST_SKEWNESS", 0.5, "skewness"),
+        (diagnosis, "_CAUSES", ("its correlation", "its rare events", ""), "warnings"),
         (diagnosis, "_MARGIN", None, "raised TypeError"),
     ],
 )
