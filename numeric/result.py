@@ -21,6 +21,7 @@ class Result:
     Regenerative, and the largest of its terms' for a Combination. `scales` holds Auto's (batch size, estimate)
     pairs. `window` is what a rule chose, such as Sokal's M, and its `batch_size` is that rounded up, or 1.
     `skewness` is Auto's estimate of the skewness of `mean`, which makes the interval lopsided. Others have 0.
+    `mean_weight` is that of the rows, if they have weights, so that `pool` can weigh the runs.
 
     >>> from tavc import numeric
     >>> from tavc.core import NBM
@@ -42,6 +43,7 @@ class Result:
     scales: tuple[tuple[int, Number], ...] = field(default=(), repr=False)
     window: float | None = field(default=None, repr=False)
     skewness: float = field(default=0.0, repr=False)
+    mean_weight: Number | None = field(default=None, repr=False)
 
     @cached_property
     def dof(self) -> float:

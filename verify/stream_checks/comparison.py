@@ -98,6 +98,7 @@ def compare(result: Any, expected: Expected | None, number: type, tolerance: Any
     else:
         same("window", result.window, None)
     same("skewness", result.skewness, reference.skewness, reference.tolerance, 1)
+    same("mean_weight", result.mean_weight, None)
     same("list of scales", [m for m, _ in result.scales], [m for m, _ in reference.scales])
     for (m, got), (_, wanted) in zip(result.scales, reference.scales, strict=True):
         same(f"scale {m}", got, wanted, DOUBLE_TOLERANCE, variance)

@@ -171,6 +171,7 @@ CHANGES = {
     "scales": lambda result: ((1, result.variance),),
     "window": lambda result: 1,
     "skewness": lambda result: 1e-6,
+    "mean_weight": lambda result: 1.0,
 }
 DERIVED = {
     "dof": lambda right: right + 1,
