@@ -9,7 +9,7 @@ import re
 import reprlib
 import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -119,20 +119,24 @@ def _value(node: ast.expr, scope: _Scope) -> Any:
         case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _OPERATORS:
             return real("a number", _OPERATORS[type(sign)](_number(inner(left)), _number(inner(right))))
         case ast.UnaryOp(op=ast.Invert(), operand=operand):
-            return _function("Not", [inner(operand)])
+            return expressions.vocabulary.call("Not", [inner(operand)])
         case ast.BinOp(left=left, op=ast.BitAnd() | ast.BitOr() as sign, right=right):
-            return _function("And" if isinstance(sign, ast.BitAnd) else "Or", [inner(left), inner(right)])
+            return expressions.vocabulary.call(
+                "And" if isinstance(sign, ast.BitAnd) else "Or", [inner(left), inner(right)]
+            )
         case ast.Compare(left=left, ops=signs, comparators=others) if all(
             type(s) in _RELATIONS for s in signs
         ):
             sides = itertools.pairwise(map(inner, [left, *others]))
-            return _function("And", [_function(_RELATIONS[type(s)], next(sides)) for s in signs])
+            return expressions.vocabulary.call(
+                "And", [expressions.vocabulary.call(_RELATIONS[type(s)], next(sides)) for s in signs]
+            )
         case ast.Call(func=ast.Name(id="Sum"), args=[summand, *limits], keywords=[]) if scope.in_formula:
             return _sum(summand, limits, scope._replace(depth=scope.depth + 1))
         case ast.Call(func=ast.Name(id=name), args=args, keywords=keywords) if all(k.arg for k in keywords):
-            if getattr(_callables().get(name), "_takes_letters", False):
-                scope = scope._replace(in_formula=True)
-            scope = scope._replace(takes_words=getattr(_callables().get(name), "_takes_words", False))
+            kind = _callables().get(name)
+            in_formula = getattr(kind, "_takes_letters", scope.in_formula)
+            scope = scope._replace(in_formula=in_formula, takes_words=getattr(kind, "_takes_words", False))
             named = {str(keyword.arg): inner(keyword.value) for keyword in keywords}
             if len(named) == len(keywords):
                 return _call(name, list(map(inner, args)), named)
@@ -159,26 +163,6 @@ def _letter(name: str, scope: _Scope) -> Any:
         raise BadNotation("Y needs an index, as in Y[i]")
     is_letter = name != "pi" and name not in _callables() and not re.fullmatch("[bgkmnps]{2}", name)
     return symbol(_GREEK.get(name, name)) if is_letter else _named(name)
-
-
-def _function(name: str, arguments: Sequence[Any]) -> Any:
-    """One of SymPy's functions, on numbers, conditions, or for Piecewise pairs of those."""
-    import sympy
-
-    def condition(value: Any) -> Any:
-        if is_expression(value) or not isinstance(value, bool | sympy.logic.boolalg.Boolean):
-            raise BadNotation(f"{name} expects a condition such as t < 1/2, not {reprlib.repr(value)}")
-        return sympy.logic.boolalg.as_Boolean(value)
-
-    if name == "Piecewise":
-        if not arguments or not all(isinstance(case, tuple) and len(case) == 2 for case in arguments):
-            raise BadNotation("Piecewise takes pairs, as in Piecewise((1, t < 1/2), (0, True))")
-        cases = [(sympy.S(_number(value)), condition(holds)) for value, holds in arguments]
-        return expressions.vocabulary.apply(sympy.Piecewise, cases)
-    read = condition if name in ("And", "Or", "Not") else lambda value: sympy.S(_number(value))
-    if not arguments:
-        raise BadNotation(f"{name} needs its arguments")
-    return expressions.vocabulary.apply(expressions.vocabulary.FUNCTIONS[name], list(map(read, arguments)))
 
 
 def _decimal(written: str) -> Real:
@@ -225,7 +209,7 @@ def _call(name: str, arguments: list[Any], keywords: dict[str, Any]) -> Any:
         known = _SHORT.get(name, name)
         if keywords or not (known == "Piecewise" or known in expressions.vocabulary.FUNCTIONS):
             raise _unknown(name)
-        return _function(known, arguments)
+        return expressions.vocabulary.call(known, arguments)
     try:
         inspect.signature(function).bind(*arguments, **keywords)
     except TypeError as error:
@@ -256,9 +240,9 @@ def _power(base: Real, exponent: Real, in_formula: bool = False) -> Real:
     if is_expression(exponent):
         if not (in_formula or symbol("t") in exponent.free_symbols | getattr(base, "free_symbols", set())):
             raise BadNotation(f"an exponent must be a rational number, not {exponent}")
-        return _any_power(base, exponent)
+        return expressions.vocabulary.call("Pow", [base, exponent])
     if in_formula and is_expression(base) and base.free_symbols:  # a formula is never multiplied out whole
-        return _any_power(base, exponent)
+        return expressions.vocabulary.call("Pow", [base, exponent])
     if max(abs(exponent.numerator), exponent.denominator) > MAX_EXPONENT:
         raise TooLarge(f"an exponent is past the limit of {MAX_EXPONENT}")
     if base == 0 and exponent < 0:
@@ -275,12 +259,6 @@ def _power(base: Real, exponent: Real, in_formula: bool = False) -> Real:
     if _degree(base) * abs(exponent) > MAX_SYMBOLIC_DEGREE:
         raise TooLarge(f"an exponent of an expression is past the limit of {MAX_SYMBOLIC_DEGREE}")
     return base ** sympy.Rational(exponent)
-
-
-def _any_power(base: Real, exponent: Real) -> Real:
-    import sympy
-
-    return expressions.vocabulary.apply(sympy.Pow, [sympy.S(base), sympy.S(exponent)])
 
 
 def _degree(expression: Any) -> Any:

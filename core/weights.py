@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from . import expressions
@@ -51,14 +52,15 @@ class Polynomial(Weight):
     def expression(self) -> Any:
         return expressions.printed.polynomial(self.coefficients, self.scale_squared)
 
+    @cached_property
     def _signed_squares(self) -> tuple[Real, ...]:
         return tuple(c * abs(c) * self.scale_squared for c in self.coefficients)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Polynomial) and self._signed_squares() == other._signed_squares()
+        return isinstance(other, Polynomial) and self._signed_squares == other._signed_squares
 
     def __hash__(self) -> int:
-        return hash(self._signed_squares())
+        return hash(self._signed_squares)
 
     def __repr__(self) -> str:
         return next((name for name, weight in NAMED_WEIGHTS.items() if weight == self), super().__repr__())

@@ -1,11 +1,14 @@
 """The functions that an expression may use, and building one without working out a huge number."""
 
+import reprlib
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import sympy
+from sympy.logic.boolalg import Boolean, as_Boolean
 
-from ..errors import BadParameter, TooLarge
+from ..errors import BadNotation, BadParameter, TooLarge
 from .letters import Expr
 
 MAX_ARGUMENT = 1000
@@ -42,6 +45,30 @@ def apply(function: Any, arguments: Sequence[Expr]) -> Expr:
     except (TypeError, ValueError, ZeroDivisionError, NotImplementedError) as error:
         shown = ", ".join(map(str, arguments))
         raise BadParameter(f"{name}({shown}) has no value: {' '.join(str(error).split())}") from None
+
+
+def call(name: str, arguments: Sequence[Any]) -> Expr:
+    """A call in the notation: on numbers, on conditions, or for Piecewise on pairs of those."""
+    if name == "Piecewise":
+        if not arguments or not all(isinstance(case, tuple) and len(case) == 2 for case in arguments):
+            raise BadNotation("Piecewise takes pairs, as in Piecewise((1, t < 1/2), (0, True))")
+        return apply(sympy.Piecewise, [(_number(value), _condition(holds)) for value, holds in arguments])
+    if not arguments:
+        raise BadNotation(f"{name} needs its arguments")
+    read = _condition if name in ("And", "Or", "Not") else _number
+    return apply(sympy.Pow if name == "Pow" else FUNCTIONS[name], list(map(read, arguments)))
+
+
+def _number(value: Any) -> Expr:
+    if isinstance(value, bool) or not isinstance(value, int | Fraction | sympy.Expr):
+        raise BadNotation(f"expected a number, not {reprlib.repr(value)}")
+    return value if isinstance(value, sympy.Expr) else sympy.Rational(value.numerator, value.denominator)
+
+
+def _condition(value: Any) -> Expr:
+    if isinstance(value, sympy.Expr) or not isinstance(value, bool | Boolean):
+        raise BadNotation(f"expected a condition such as t < 1/2, not {reprlib.repr(value)}")
+    return as_Boolean(value)
 
 
 def _size(x: Expr) -> Any:

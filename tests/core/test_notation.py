@@ -116,3 +116,7 @@ def test_any_text_gives_a_definition_or_a_value_error(tokens):
     except ValueError:
         return
     assert parse(repr(value)) == value
+
+
+def test_an_estimator_inside_a_formula_keeps_its_names():
+    assert parse("Formula(Spectral(4, PARZEN))") == core.Formula(core.Spectral(4, core.PARZEN))
