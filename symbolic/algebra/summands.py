@@ -65,6 +65,7 @@ class Algebra:
         self.ring, self.sizes = ring, Sizes(ring, samples)
         self.bases: list[Base] = []
         self.work = 0
+        self.is_spelled_out = False  # whether the result has a part that is to keep its spelling
         self._join, self._indefinite = cache(join), cache(self._indefinite_power)
         self._geometric, self._folded = cache(self._geometric_factor), cache(self._fold)
         self._anchors = {0: None}
@@ -158,7 +159,7 @@ class Algebra:
         """1/(1 − ratio), or None if the ratio is 1."""
         bases = [self.bases[base] for base, _ in ratio]
         steps = [step for (_, step), base in zip(ratio, bases, strict=True) if base.kind != "wave"]
-        if not steps and self._is_whole(self.turn(ratio)):
+        if not steps and self.is_whole(self.turn(ratio)):
             return None
         if sample_of(steps[0] if steps else ratio[0][1]) < 0:
             return 1 - self._geometric(tuple((base, -step) for base, step in ratio))  # pyright: ignore
@@ -171,7 +172,7 @@ class Algebra:
             return self.ring.polynomial(1 / (1 - bases[0].value ** steps[0]))
         return self.ring.generator(Geometric(ratio))
 
-    def _is_whole(self, turn: Expr) -> bool:
+    def is_whole(self, turn: Expr) -> bool:
         if turn.is_Rational:
             return turn.is_Integer
         if all(

@@ -113,7 +113,8 @@ def has_sizes(problem: Problem) -> bool:
 
 
 def in_callers_terms(case: Case, derived: Derived) -> Expr:
-    return tidy(derived.value.xreplace(case.meaning)) if case.meaning else derived.value
+    value = derived.value.xreplace(case.meaning)
+    return tidy(value) if case.meaning and not derived.is_spelled_out else value
 
 
 def _branches(problem: Problem, case: Case, is_edge: bool = False) -> Iterator[Branch]:
@@ -183,6 +184,8 @@ def _recorded(case: Case, derived: Derived) -> list[Expr]:
 def widest(problem: Problem, case: Case, derived: Derived) -> list[Expr]:
     """The recorded inequalities are often too strict. Derive anew just outside each, and compare."""
     gaps = _recorded(case, derived)
+    if derived.is_spelled_out:
+        return gaps
     needed = _region(case, derived.given)
     for position in range(len(gaps)):
         for _ in range(_MAX_WIDENINGS if derived.work < _MAX_REPEATED_WORK else 0):

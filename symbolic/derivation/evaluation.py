@@ -40,6 +40,10 @@ class Evaluation:
                 count = max(reached, default=0) + 1
             elif field.model.is_finite:
                 count = len(field.model.lags)
+            elif field.model.ar:
+                raise NotExact(
+                    "with several AR coefficients, a closed form in the sizes needs them to be rational numbers"
+                )
             else:
                 raise NotExact(
                     "the autocovariance of MM1 has no closed form in the lag: give numbers for the sizes"

@@ -1,5 +1,6 @@
 """The two kinds of number in which a derived sum is finally evaluated: exact, and balls."""
 
+from dataclasses import dataclass
 from functools import cache
 from math import lcm
 from typing import Any
@@ -20,6 +21,13 @@ from ..processes.waiting_times import decay
 
 # The most parts into which exact cosines cut the circle: for a few lags, and for endless ones.
 _MAX_EXACT_PERIOD, _MAX_DEPENDENT_PERIOD = 256, 24
+
+
+@dataclass(frozen=True)
+class Spelled:
+    """The generator that stands for a finished formula."""
+
+    formula: Expr
 
 
 class Balls:
@@ -70,6 +78,8 @@ class Exact:
             if len({rest for _, rest in turns}) > 1 or not (1 / turns[0][1]).is_polynomial():
                 raise NotExact("these cosines have no closed form: give numbers for j and the batch sizes")
             self._unit, self.period = sympy.gcd_list([f for f, _ in turns]) * turns[0][1], lcm(self.period, 4)
+        if turns and model.function is not None:  # a wave in the lag is written with its cosine and sine
+            self.period = lcm(self.period, 4)
         if self.period > (_MAX_DEPENDENT_PERIOD if model.growth else _MAX_EXACT_PERIOD):
             raise TooCostly(
                 f"exact cosines of period {self.period} are past the limit: give numbers throughout"
@@ -135,10 +145,33 @@ class Exact:
             raise TooCostly(
                 f"{count} exact autocovariances of the queue are past the limit: give numbers throughout"
             )
+        if self.model.ar and not self.model.is_rational and count > MAX_SYMBOLIC_QUEUE_LAGS:
+            raise TooCostly(f"{count} exact autocovariances are past the limit: give rational coefficients")
         if self.model.is_rational:
             return self.model.autocovariances(count, fmpq), 0, 0
         return [value.reduced() for value in self.model.autocovariances(count, self.number)], 0, 0
 
     def expression(self, value: Ratio) -> Expr:
         """A real value as a SymPy expression."""
-        return real_value(self.ring, value, self.period)
+        ring = self.ring
+
+        def shown(top: Poly, bottom: Poly) -> Expr:
+            atom = next((atom for atom in ring.atoms_of(top) if isinstance(atom, Spelled)), None)
+            if atom is None:
+                return real_value(ring, Ratio(top, bottom), self.period)
+            parts = enumerate(by_powers(top, ring.generator(atom)))
+            return sympy.Add(
+                *(shown(c, bottom) * atom.formula**power for power, c in parts if not c.is_zero())
+            )
+
+        if not any(isinstance(atom, Spelled) for atom in ring.atoms_of(value.bottom)):
+            return shown(value.top, value.bottom)
+        value = value.reduced()
+        return shown(value.top, ring.one) / shown(value.bottom, ring.one)
+
+    def spelled(self, formula: Expr) -> Ratio:
+        """A formula that is to keep its spelling."""
+        self.algebra.is_spelled_out |= not formula.is_Rational
+        return (
+            self.number(formula) if formula.is_Rational else self.leaf(self.ring.generator(Spelled(formula)))
+        )

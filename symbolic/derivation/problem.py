@@ -17,8 +17,8 @@ from ..expr import ONE, ZERO, Expr
 from ..forms.entries import Setting, terms
 from ..forms.terms import K, Stretch, Term, Wave
 from ..processes.models import Model
-from .evaluation import Evaluation
 from .number_types import Balls, Exact
+from .readings import Reading
 from .traces import Total, Traces
 
 SAMPLE_MEAN = -1  # in place of an estimator's number: the form n·Ȳ²
@@ -56,6 +56,7 @@ class Derived(NamedTuple):
     work: int
     assumed: list[Expr]  # the value holds where each of these is at least 0
     given: list[Expr]  # the estimators exist only where each of these is at least 0
+    is_spelled_out: bool = False  # whether the value holds sums or roots, which tidying would only mangle
 
 
 def derive(problem: Problem, replaced: Mapping[Expr, Expr], samples: Mapping[Expr, int]) -> Derived:
@@ -90,9 +91,8 @@ def _derive(
     else:
         forms.append([Term(1 / at.n, (Stretch(ZERO, at.n),), count=ONE)])
         value = (problem.engine or _from_moments)(problem, algebra, forms, at)
-    return Derived(
-        value, algebra.work, [*map(sizes.expression, sizes.assumed)], [*map(sizes.expression, given)]
-    )
+    assumed, given = ([*map(sizes.expression, gaps)] for gaps in (sizes.assumed, given))
+    return Derived(value, algebra.work, assumed, given, algebra.is_spelled_out)
 
 
 def _from_moments(problem: Problem, algebra: Algebra, forms: list[list[Term]], at: Setting) -> Expr:
@@ -112,12 +112,10 @@ def _from_moments(problem: Problem, algebra: Algebra, forms: list[list[Term]], a
         found = [(scale * factor, summand) for scale, summand in traces.trace(chosen)]
         return found + (traces.excess(chosen, sizes.of(at.n)) if order == 2 and model.fourth != 0 else [])
 
-    totals = [total(moment) for moment in problem.moments]
+    reading = Reading(algebra, model, [(total(moment), len(moment)) for moment in problem.moments])
 
     def evaluate(numbers: Balls | Exact) -> Any:
-        evaluation = Evaluation(algebra, numbers, totals)
-        values = (evaluation.value(total(moment), len(moment)) for moment in problem.moments)
-        return problem.formula(lambda constant: numbers.number(read(constant)), *values)
+        return problem.formula(lambda constant: numbers.number(read(constant)), *reading.values(numbers))
 
     try:
         exact = Exact(algebra, model)

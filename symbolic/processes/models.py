@@ -18,6 +18,7 @@ from ..algebra.ring import Ring, in_ring
 from ..arguments import digits_of, require_process
 from ..expr import ONE, ZERO, Expr
 from . import recurrences, waiting_times
+from .roots import spectrum_of
 
 MAX_QUEUE_LAGS = 1_000_000
 MAX_SYMBOLIC_QUEUE_LAGS = 200
@@ -216,7 +217,9 @@ def _recurrent_autocovariance(model: Model, h: Expr, digits: int) -> Expr:
     if len(model.ar) == 1:
         return start[0] * power_of(model.phi, steps)
     if not h.is_Integer:
-        raise NotExact("give a number for the lag")
+        if not model.is_rational:
+            raise NotExact("with several AR coefficients, a closed form in the lag needs them to be rational")
+        return spectrum_of(model.lags, model.ar).closed_form(h)
 
     def exactly(ring: Ring) -> Expr:
         value = recurrences.leap([*map(ring.ratio, start)], [*map(ring.ratio, model.ar)], int(steps))
