@@ -20,8 +20,8 @@ _MOST_EXACT_FACTORIAL = 20_000
 _own = threading.local()  # mpmath's functions raise their context's precision for a while.
 
 
-def value_at(node: Node, point: dict[str, int], precision: int = 53) -> Any:
-    return _Point(point, precision).value(node)
+def value_at(node: Node, point: dict[str, int], most_terms: int = MAX_SERIES) -> Any:
+    return _Point(point, 53, most_terms).value(node)
 
 
 def fraction_at(node: Node, point: dict[str, int], arithmetic: Arithmetic) -> Fraction:
@@ -51,10 +51,11 @@ def number_at(node: Node, point: dict[str, int], arithmetic: Arithmetic) -> Numb
 class _Point:
     """`irrational` is the first call whose value was no Fraction."""
 
-    def __init__(self, point: dict[str, int], precision: int) -> None:
+    def __init__(self, point: dict[str, int], precision: int, most_terms: int = MAX_SERIES) -> None:
         if not hasattr(_own, "mp"):
             _own.mp = imported("mpmath").MPContext()
         self.point, self.mp, self.irrational = point, _own.mp, None
+        self.most_terms = most_terms
         self.mp.prec = precision + GUARD_BITS
         self.tie = self.mp.ldexp(1, 40 - self.mp.prec)
 
@@ -89,8 +90,8 @@ class _Point:
         low, high = (self.value(end) for end in series.arguments[:2])
         if not all(isinstance(end, Fraction) and end.denominator == 1 for end in (low, high)):
             raise BadParameter(f"a limit of {series} is no whole number{spelled(self.point)}: use floor")
-        if high - low >= MAX_SERIES:
-            raise TooLarge(f"{series} has more terms than the limit of {MAX_SERIES:,} in exact numbers")
+        if high - low >= self.most_terms:
+            raise TooLarge(f"{series} has more terms than the limit of {self.most_terms:,} in exact numbers")
         outer, terms = self.point, []
         for k in range(int(low), int(high) + 1):
             self.point = {**outer, series.index: k}

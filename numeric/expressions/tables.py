@@ -143,11 +143,7 @@ class Points:
             left = left[~holds]
         if len(left):
             raise BadParameter(f"{atom} has no case that holds{spelled(self.point(left[0], Node.of(atom)))}")
-        is_exact = all(isinstance(x, Ratio) for _, x in found)
-        first, second = np.empty((2, self.count), np.int64 if is_exact else float)
-        for places, x in found:
-            first[places], second[places] = (x if is_exact else ball(x))[:2]
-        return Ratio(first, second, vectors.whole(first).size) if is_exact else Ball(first, second)
+        return vectors.merged(found, self.count)
 
     def _series(self, series: Series) -> Vector:
         low, high, summand = series.arguments

@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from ...core import BadParameter
+from ...core import BadParameter, TooLarge
 from .nodes import Call, Node, Series
 from .precise import value_at
 
 ZERO, ONE = Node(0), Node(1)
+_FEW_TERMS = 100  # A longer sum is left to the tables.
 
 
 def tree(part: Any, letters: Mapping[str, Node]) -> Node:
@@ -91,8 +92,8 @@ def call(name: str, arguments: Sequence[Node], source: Any = None) -> Node:
     if node.indices:
         return node
     try:
-        value = value_at(node, {})
-    except BadParameter:  # It is a fault only if a term that is summed needs it.
+        value = value_at(node, {}, _FEW_TERMS)
+    except (BadParameter, TooLarge):  # It is a fault only if a term that is summed needs it.
         return node
     return Node(value) if isinstance(value, Fraction) else node
 

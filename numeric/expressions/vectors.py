@@ -107,6 +107,22 @@ def _choose(choice: Callable[..., Array], x: Vector, y: Vector) -> Vector:
     return Ball(choice(x.value, y.value), np.maximum(x.error, y.error))
 
 
+def merged(parts: Sequence[tuple[Array, Vector]], count: int) -> Vector:
+    """One vector from parts that each have their own places in it."""
+    ratios = [x for _, x in parts if isinstance(x, Ratio) and isinstance(x.bottom, int)]
+    bottom = math.lcm(*(x.bottom for x in ratios))
+    size = max((x.size * bottom // x.bottom for x in ratios), default=0)
+    if len(ratios) == len(parts) and max(size, bottom) < _MOST:
+        top = np.empty(count, np.int64)
+        for (places, _), x in zip(parts, ratios, strict=True):
+            top[places] = x.top * (bottom // x.bottom)
+        return Ratio(top, bottom, size)
+    values, errors = np.empty((2, count))
+    for places, x in parts:
+        values[places], errors[places] = ball(x)
+    return Ball(values, errors)
+
+
 def _exact_power(base: Vector, exponent: Vector) -> Ratio | None:
     if not (isinstance(base, Ratio) and isinstance(exponent, Ratio) and is_whole(exponent)):
         return None

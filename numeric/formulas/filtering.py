@@ -10,7 +10,7 @@ from .frames import Work
 
 _FEW = 16
 _PRODUCTS_A_TERM = 8  # A product in a dot product is cheaper than a term of a general sum.
-_LOOP_COST = 500
+LOOP_COST = 1000  # of a turn of a loop in Python, in terms
 
 
 def filtered(x: Array, taps: Array, stride: int, work: Work) -> Array:
@@ -48,7 +48,7 @@ def lagged_sums(x: Array, y: Array, firsts: Array, seconds: Array, counts: Array
     x, y = x[firsts.min() : (firsts + counts).max()], y[seconds.min() : (seconds + counts).max()]
     firsts, seconds = firsts - firsts.min(), seconds - seconds.min()
     lags, fft = seconds - firsts, imported("scipy.fft")
-    work.charge(len(x) + len(y) + _LOOP_COST)
+    work.charge(len(x) + len(y) + LOOP_COST)
     size = fft.next_fast_len(int(max(len(x) + lags.max(), len(y) - lags.min())), real=True)
     sums = fft.irfft(fft.rfft(x, size).conj() * fft.rfft(y, size), size)[lags]
 
@@ -59,7 +59,7 @@ def lagged_sums(x: Array, y: Array, firsts: Array, seconds: Array, counts: Array
     cuts = np.flatnonzero(np.diff(lags[short], prepend=-size - 1))
     if len(short):
         longest = sum(np.maximum.reduceat(ends[short], cuts).sum(dtype=float) for ends in (heads, tails))
-        work.charge(longest / _PRODUCTS_A_TERM + _LOOP_COST * len(cuts))
+        work.charge(longest / _PRODUCTS_A_TERM + LOOP_COST * len(cuts))
         for group in np.split(short, cuts[1:]):
             lag = lags[group[0]]
             p, q = x[max(0, -lag) : len(y) - lag], y[max(0, lag) : len(x) + lag]

@@ -14,6 +14,7 @@ from .frames import Work, total_of, walk
 from .linear import Data, weights_of
 from .products import Product, Steps, Total, after, products_of, sums_in
 from .reordering import reordered
+from .running import with_local_sums
 from .sliding import Term, terms_of
 
 _ROUNDINGS = 8
@@ -30,7 +31,7 @@ class Plan(NamedTuple):
 @lru_cache(maxsize=16)
 def plan_of(expression: Any, n: int, arithmetic: Arithmetic) -> Plan:
     work = Work(n, arithmetic)
-    written = [part for product in products_of(expression, n) for part in reordered(product, n)]
+    written = [part for x in products_of(expression, n) for part in reordered(with_local_sums(x, work), n)]
     bare = (Product(p.steps, *(tuple(r for r in side if r.position) for side in p[1:])) for p in written)
     products = [product for product in bare if product.left and product.right]
     terms = [term for product in products for term in terms_of(product, work)]

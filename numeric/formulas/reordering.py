@@ -5,7 +5,7 @@ import math
 
 from ..expressions.nodes import Call, Node
 from ..expressions.tree import call, replaced
-from .products import Over, Product, Read, Side, Times, is_last_use, renamed, sums_in, used_by
+from .products import Over, Product, Read, Side, Times, after, is_last_use, renamed, sums_in, used_by
 
 
 def sliding_sums(product: Product, n: int) -> list[tuple[Over, int]]:
@@ -28,12 +28,25 @@ def stride_of(read: Read, over: Over) -> int:
 
 def reordered(product: Product, n: int) -> list[Product]:
     """The same sum, as products that slide if that can be."""
+    product = _factored(product)
     mirrored = Product(product.steps, product.right, product.left)
     for parts in [product], _lifted(product), _lifted(mirrored):
         sliding = [_sliding(part, n) for part in parts]
         if parts and all(sliding):
             return [part for part in sliding if part]
     return [product]
+
+
+def _factored(product: Product) -> Product:
+    """Σⱼ Σₖ f(j)·g(k)·Yⱼ·Yₖ as (Σⱼ …)·(Σₖ …)."""
+    for over in reversed(sums_in(product.steps)):
+        own = tuple(step for step in product.steps if over.name in step.uses)
+        left, right = (any(over.name in read.uses for read in side) for side in product[1:])
+        if left != right and not over.uses and all(isinstance(x, Times) and len(x.uses) == 1 for x in own):
+            steps = tuple(step for step in product.steps if step is not over and step not in own)
+            inner = after((over, *own), product.left if left else product.right)
+            product = Product(steps, inner, product.right) if left else Product(steps, product.left, inner)
+    return product
 
 
 def _sliding(product: Product, n: int) -> Product | None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arithmetic import Array, Number
-from .filtering import filtered, lagged_sums
+from .filtering import LOOP_COST, filtered, lagged_sums
 from .frames import Work
 from .linear import Span, added
 
@@ -93,7 +93,9 @@ class Lags(NamedTuple):
         s, total = self.stride, work.arithmetic.number(0)
         phases = self.firsts % s * s + self.seconds % s
         order = np.argsort(phases, kind="stable")
-        for group in np.split(order, np.flatnonzero(np.diff(phases[order])) + 1):
+        cuts = np.flatnonzero(np.diff(phases[order])) + 1
+        work.charge(LOOP_COST * len(cuts))
+        for group in np.split(order, cuts):
             a, b = self.firsts[group], self.seconds[group]
             sums = lagged_sums(u[a[0] % s :: s], v[b[0] % s :: s], a // s, b // s, self.counts[group], work)
             total += (sums * self.weights[group]).sum()

@@ -1,27 +1,16 @@
 """The area estimator: the mean square of one weighted sum of each batch."""
 
-from fractions import Fraction
 from typing import NamedTuple
 
 from ...core import Area
 from ..arithmetic import Arithmetic, Array
 from ..compiling.compiler import helper
 from ..compiling.vectors import centred_dot, dot, mean, middle_level
-from ..shapes import Shape, Wave, weight_shape
+from ..shapes import weight_shape
 from .batchwise import Batchwise
 from .filters import Filter, make_filter, slide
 from .kernel import Block
 from .segments import Segment, feed
-
-
-def _observation_weights(f: Shape, arithmetic: Arithmetic) -> Shape:
-    """The weight of each observation in Σₖ f(k/m)·Tₖ: the running sum of f, less its own mean."""
-    m = f.length
-    if f.wave:
-        half_step = f.wave.phase / 2
-        amplitude = arithmetic.approximate("a sine", lambda mp: 0.5 / mp.sinpi(mp.convert(half_step)))
-        return Shape(m, [], Wave(amplitude, f.wave.half_turns, half_step - Fraction(1, 2)))
-    return f.centred_running_sums(arithmetic)
 
 
 class Sliding(NamedTuple):
@@ -63,7 +52,7 @@ class AreaKernel(Batchwise, serves=(Area,)):
         m, starts = estimator.m, int(self.state.progress.fresh)
         f, scale_squared = weight_shape(estimator.weight, m, arithmetic)
         self.factor = scale_squared / m**3
-        weights = _observation_weights(f, arithmetic)
+        weights = f.centred_running_sums(arithmetic)  # of each observation, in Σₖ f(k/m)·Tₖ
         if estimator.overlapping:
             self.step = _step_overlapping
             self.plan = Sliding(make_filter(weights, starts, arithmetic), arithmetic.zeros(starts))

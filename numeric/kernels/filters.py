@@ -3,8 +3,8 @@
 For a polynomial h, let h₀ = h and hₖ₊₁(a) = hₖ(a − 1) − hₖ(a). The sums uₖ with weights hₖ then slide together:
 uₖ(i + 1) = uₖ(i) + uₖ₊₁(i) + hₖ(length − 1)·x[i + length] − hₖ(−1)·x[i].
 A rounding error in them grows like h outside its own range, so they are rebuilt from the data in time.
-A polynomial times a sinusoid slides as polynomials do, over the data times a sinusoid. A table is rebuilt for
-every output, in O(length) work.
+A sinusoid is for `waves.py`. Times a polynomial, it slides as polynomials do, over the data times a sinusoid.
+A table is rebuilt for every output, in O(length) work.
 """
 
 import math
@@ -13,10 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arithmetic import Arithmetic, Array, Number
-from ..compiling.compiler import helper, minus, reduction
+from ..compiling.compiler import helper
 from ..compiling.pairs import Pair
 from ..compiling.vectors import fill
 from ..shapes import INDEX, Piece, Shape, carriers, polynomial
+from .stretches import Stretches, both, integer_rows, next_stretches, rebuilt
+from .waves import Waves, add_waves, is_wave, make_waves
 
 _ERROR_GROWTH = 1e3
 
@@ -31,22 +33,18 @@ class Filter(NamedTuple):
     entering: Array
     leaving: Array
     taps: Array
-    cosines: Array
-    sines: Array
-    of_cosine: Number
-    of_sine: Number
-    turn: Number
     scratch: Array
     carriers: Array
     modulated: Array
+    waves: Waves
 
 
 def make_filter(shape: Shape, outputs: int, arithmetic: Arithmetic) -> Filter:
     """A filter for up to `outputs` outputs a call."""
-    zero, span = arithmetic.number(0), outputs + shape.length
     rows, entering, leaving, taps = [], [], [], [arithmetic.zeros(0)]
-    frequencies = list(dict.fromkeys(piece.frequency for piece in shape.pieces if piece.frequency))
-    for piece in shape.pieces:
+    pieces, span = [piece for piece in shape.pieces if not is_wave(piece)], outputs + shape.length
+    frequencies = list(dict.fromkeys(piece.frequency for piece in pieces if piece.frequency))
+    for piece in pieces:
         length, own = piece.stop - piece.start, piece.composed(1, piece.start)
         parts = [(own.polynomial, -1, -1)]
         if piece.frequency:
@@ -63,16 +61,21 @@ def make_filter(shape: Shape, outputs: int, arithmetic: Arithmetic) -> Filter:
                 leaving += [arithmetic.number(h(-1)) for h in padded]
                 taps += [Piece(0, length, h).values(arithmetic) for h in levels]
     if shape.table is not None:
-        rows, entering, leaving = [(0, shape.length, 1, 1, 0, 0, -1, -1)], [zero] * 2, [zero] * 2
-        taps.append(shape.table)
-    wave = (arithmetic.zeros(0), arithmetic.zeros(0), zero, zero, zero)
-    if shape.wave:
-        wave = (*shape.wave_parts(arithmetic), arithmetic.number((-1) ** shape.wave.half_turns))
-    tables = arithmetic.array(entering), arithmetic.array(leaving), np.concatenate(taps)
-    pieces = np.array(rows, dtype=np.int64 if arithmetic.is_double else object).reshape(-1, 8)
-    waves = [table for frequency in frequencies for table in carriers(frequency, np.arange(span), arithmetic)]
-    modulation = np.concatenate([arithmetic.zeros(0), *waves]), arithmetic.zeros(span if waves else 0)
-    return Filter(pieces, *tables, *wave, arithmetic.zeros(outputs if len(rows) > 1 else 0), *modulation)
+        rows, entering = [(0, shape.length, 1, 1, 0, 0, -1, -1)], [arithmetic.number(0)] * 2
+        leaving, taps = entering, [*taps, shape.table]
+    tables = [
+        table for frequency in frequencies for table in carriers(frequency, np.arange(span), arithmetic)
+    ]
+    return Filter(
+        integer_rows(rows, 8, arithmetic),
+        arithmetic.array(entering),
+        arithmetic.array(leaving),
+        np.concatenate(taps),
+        arithmetic.zeros(outputs if len(rows) > 1 else 0),
+        np.concatenate([arithmetic.zeros(0), *tables]),
+        arithmetic.zeros(span if tables else 0),
+        make_waves(list(filter(is_wave, shape.pieces)), arithmetic),
+    )
 
 
 def _differences(h: object, length: int) -> list:
@@ -94,18 +97,6 @@ def _safe_period(length: int, degree: int, outputs: int) -> int:
     return max(1, min(outputs, int(length * (math.cosh(math.log(_ERROR_GROWTH) / degree) - 1) / 2)))
 
 
-class Stretches(NamedTuple):
-    """Two stretches of `outputs` each, from `left` and from `right`, of weights that are `length` long."""
-
-    x: Array
-    level: Number
-    out: Array
-    left: int
-    right: int
-    outputs: int
-    length: int
-
-
 @helper
 def slide(f: Filter, x: Array, level: Number, out: Array) -> None:
     """Fill `out` with the weighted sums of x − level from each start."""
@@ -124,24 +115,13 @@ def slide(f: Filter, x: Array, level: Number, out: Array) -> None:
         if row:
             for i in range(len(out)):
                 out[i] += target[i]
-    done = 0
-    while len(f.cosines) and done < len(out):
-        count, gap = _next_stretches(len(out) - done, len(f.cosines))
-        _add_wave(f, Stretches(x, level, out, done, done + gap, count, len(f.cosines)))
-        done += count + gap
+    add_waves(f.waves, x, level, out)
 
 
 @helper
 def _modulate(x: Array, level: Number, carrier: Array, out: Array) -> None:
     for i in range(len(out)):
         out[i] = (x[i] - level) * carrier[i]
-
-
-@helper
-def _next_stretches(remaining: int, period: int) -> tuple[int, int]:
-    """Their length, and the gap between them. A last odd output is worked out twice, in one place."""
-    gap = min(period, remaining // 2)
-    return max(gap, 1), gap
 
 
 @helper
@@ -155,7 +135,7 @@ def _slide_piece(f: Filter, row: int, x: Array, level: Number, out: Array) -> No
         return
     done = 0
     while done < len(out):
-        count, gap = _next_stretches(len(out) - done, period)
+        count, gap = next_stretches(len(out) - done, period)
         s = Stretches(x, level, out, done, done + gap, count, length)
         for k in range((levels - 1) // 4 * 4, -1, -4):
             enter, leave = f.entering[edge + k :], f.leaving[edge + k :]
@@ -167,38 +147,13 @@ def _slide_piece(f: Filter, row: int, x: Array, level: Number, out: Array) -> No
 
 
 @helper
-def _rebuilt(s: Stretches, first: Array, second: Array) -> tuple[Pair, Pair]:
-    """The sums with two rows of weights, straight from the data. A row past the last is empty, and gives 0."""
-    first, second = first[: s.length], second[: s.length]
-    a, b, c, d = _four_dots(first, second if len(second) else first, s.x[s.left :], s.x[s.right :], s.level)
-    return Pair(a, b), Pair(c, d) if len(second) else _both(0 * s.level)
-
-
-@reduction
-def _four_dots(first: Array, second: Array, left: Array, right: Array, level: Number) -> tuple[Number, ...]:
-    a = b = c = d = 0
-    for i in range(len(first)):
-        y, z = minus(left[i], level), minus(right[i], level)
-        a += first[i] * y
-        b += first[i] * z
-        c += second[i] * y
-        d += second[i] * z
-    return a, b, c, d
-
-
-@helper
-def _both(value: Number) -> Pair:
-    return Pair(value, value)
-
-
-@helper
 def _two_levels(s: Stretches, enter: Array, leave: Array, taps: Array) -> None:
-    u0, u1 = _rebuilt(s, taps, taps[s.length :])
-    e0, l0 = _both(enter[0]), _both(leave[0])
-    e1, l1 = _both(enter[1]), _both(leave[1])
+    u0, u1 = rebuilt(s, taps, taps[s.length :])
+    e0, l0 = both(enter[0]), both(leave[0])
+    e1, l1 = both(enter[1]), both(leave[1])
     old_left, new_left, left = s.x[s.left :], s.x[s.left + s.length :], s.out[s.left :]
     old_right, new_right, right = s.x[s.right :], s.x[s.right + s.length :], s.out[s.right :]
-    level = _both(s.level)
+    level = both(s.level)
     for i in range(s.outputs - 1):
         left[i], right[i] = u0.left, u0.right
         y, z = Pair(new_left[i], new_right[i]) - level, Pair(old_left[i], old_right[i]) - level
@@ -210,15 +165,15 @@ def _two_levels(s: Stretches, enter: Array, leave: Array, taps: Array) -> None:
 @helper
 def _four_levels(s: Stretches, enter: Array, leave: Array, taps: Array, more: bool) -> None:
     """Four levels stay in registers. If there are `more`, the outputs hold the fifth until they are replaced."""
-    u0, u1 = _rebuilt(s, taps, taps[s.length :])
-    e0, l0 = _both(enter[0]), _both(leave[0])
-    e1, l1 = _both(enter[1]), _both(leave[1])
-    u2, u3 = _rebuilt(s, taps[2 * s.length :], taps[3 * s.length :])
-    e2, l2 = _both(enter[2]), _both(leave[2])
-    e3, l3 = _both(enter[3]), _both(leave[3])
+    u0, u1 = rebuilt(s, taps, taps[s.length :])
+    e0, l0 = both(enter[0]), both(leave[0])
+    e1, l1 = both(enter[1]), both(leave[1])
+    u2, u3 = rebuilt(s, taps[2 * s.length :], taps[3 * s.length :])
+    e2, l2 = both(enter[2]), both(leave[2])
+    e3, l3 = both(enter[3]), both(leave[3])
     old_left, new_left, left = s.x[s.left :], s.x[s.left + s.length :], s.out[s.left :]
     old_right, new_right, right = s.x[s.right :], s.x[s.right + s.length :], s.out[s.right :]
-    level, u4 = _both(s.level), _both(0 * s.level)
+    level, u4 = both(s.level), both(0 * s.level)
     for i in range(s.outputs - 1):
         if more:
             u4 = Pair(left[i], right[i])
@@ -229,20 +184,3 @@ def _four_levels(s: Stretches, enter: Array, leave: Array, taps: Array, more: bo
         u2 = u2 + (u3 + e2 * y - l2 * z)
         u3 = u3 + (u4 + e3 * y - l3 * z)
     left[s.outputs - 1], right[s.outputs - 1] = u0.left, u0.right
-
-
-@helper
-def _add_wave(f: Filter, s: Stretches) -> None:
-    """Slide Σ x·cos ωt and Σ x·sin ωt, and rotate them to each start. A whole length later, ωt is ± the same."""
-    real, imaginary = _rebuilt(s, f.cosines, f.sines)
-    of_cosine, of_sine, turn, level = _both(f.of_cosine), _both(f.of_sine), _both(f.turn), _both(s.level)
-    old_left, new_left, left = s.x[s.left :], s.x[s.left + s.length :], s.out[s.left :]
-    old_right, new_right, right = s.x[s.right :], s.x[s.right + s.length :], s.out[s.right :]
-    for i in range(s.outputs):
-        cosine, sine = _both(f.cosines[i]), _both(f.sines[i])
-        wave = of_cosine * (cosine * real + sine * imaginary) + of_sine * (cosine * imaginary - sine * real)
-        left[i], right[i] = left[i] + wave.left, right[i] + wave.right
-        if i + 1 < s.outputs:
-            y, z = Pair(new_left[i], new_right[i]) - level, Pair(old_left[i], old_right[i]) - level
-            change = turn * y - z
-            real, imaginary = real + cosine * change, imaginary + sine * change

@@ -1,6 +1,5 @@
 """The partial-sum estimator: Σⱼ Σₖ Δ²w(k)·(Pⱼ₊ₖ − Pⱼ − k·Ȳ)²/n, for running sums P (Damerdji et al. 1997, §5.2)."""
 
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from ...core.parameters import is_expression
 from ..arithmetic import Arithmetic, Array, Number
 from ..compiling.compiler import helper
 from ..compiling.vectors import total
-from ..shapes import Piece, Shape, Wave, polynomial, window_shape
+from ..shapes import Piece, Shape, polynomial, window_shape
 from .increments import (
     Increments,
     all_windows,
@@ -27,22 +26,17 @@ from .segments import Segment, Segmented, add_segment, feed, require_window, sli
 def _second_differences(window: Shape, arithmetic: Arithmetic) -> Shape:
     """Δ²w(k) at the place k − 1, for k = 1…m."""
     m = window.length
-    if window.wave:
-        sine = arithmetic.approximate("a sine", lambda mp: mp.sinpi(mp.mpf(1) / (2 * m)))
-        # At k = m the window has ended, where its cosine would have gone on.
-        return Shape(m, [Piece(m - 1, m, polynomial(-(sine**2)))], Wave(-2 * sine**2, 1, Fraction(1, m)))
     if window.table is not None:
         slopes = np.diff(np.concatenate([window.table, arithmetic.zeros(2)]))
         return Shape(m, [], table=np.diff(slopes))
-    pieces = [
-        p.plus(p.composed(1, 1).times(-2)).plus(p.composed(1, 2))._replace(stop=p.stop - 2)
-        for p in window.pieces
-        if p.stop - p.start > 2
-    ]
-    joints, w = {k for p in window.pieces for k in (p.stop - 1, p.stop) if k >= 1}, window.at
-    return Shape(
-        m, pieces + [Piece(k - 1, k, polynomial() + w(k - 1) - 2 * w(k) + w(k + 1)) for k in sorted(joints)]
-    )
+    pieces = [p.plus(p.composed(1, 1).times(-2)).plus(p.composed(1, 2)) for p in window.pieces]
+    for start, stop in dict.fromkeys((p.start, p.stop) for p in window.pieces):
+        # A piece's last two differences reach past its end, where the window leaves its formula.
+        own = [p for p in window.pieces if p.start == start]
+        first, second = (window.at(q) - sum(p.at(q) for p in own) for q in (stop, stop + 1))
+        ends = [(stop - 2, first), (stop - 1, second - 2 * first)]
+        pieces += [Piece(a, a + 1, polynomial() + change) for a, change in ends if a >= start]
+    return Shape(m, pieces)
 
 
 class Plan(NamedTuple):

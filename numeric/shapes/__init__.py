@@ -4,17 +4,17 @@ Read `parts.py` first. `named.py` has the built-in ones, and `written.py` takes 
 """
 
 from .named import dynamic_batch_size, lag_count, weight_shape, weight_values, window_shape, window_values
-from .parts import INDEX, Piece, Shape, Wave, carriers, polynomial
+from .parts import INDEX, Piece, Shape, carriers, polynomial, rotation
 
 __all__ = [
     "INDEX",
     "Piece",
     "Shape",
-    "Wave",
     "carriers",
     "dynamic_batch_size",
     "lag_count",
     "polynomial",
+    "rotation",
     "weight_shape",
     "weight_values",
     "window_shape",

@@ -19,7 +19,7 @@ from ...core import (
 )
 from ...core.parameters import Real, is_expression
 from ..arithmetic import DOUBLE, Arithmetic, Array
-from .parts import INDEX, Piece, Shape, Wave, carriers, finer, polynomial, rational
+from .parts import INDEX, Piece, Shape, carriers, finer, polynomial, rational
 from .written import written_shape
 
 
@@ -40,8 +40,6 @@ def window_shape(window: Any, m: Real, arithmetic: Arithmetic) -> Shape:
     if window is TUKEY_HANNING:
         half = arithmetic.approximate(f"the window {window!r}", lambda _: 0.5)
         level = Piece(0, length, polynomial(half))
-        if width == length:
-            return Shape(length, [level], Wave(half, 1, Fraction(0)))
         return Shape(length, [level, level._replace(frequency=1 / width, precision=arithmetic.precision)])
     pieces = {
         BARTLETT: [Piece(0, length, 1 - t)],
@@ -86,7 +84,8 @@ def weight_shape(weight: Any, m: int, arithmetic: Arithmetic, squared: bool = Tr
     scale_squared = arithmetic.approximate(f"the weight {weight!r}", lambda mp: 8 * (mp.pi * j) ** 2)
     if j % m == 0:
         return Shape(m, [Piece(0, m, polynomial(1))]), scale_squared
-    return Shape(m, [], Wave(Fraction(1), 2 * (j % m), Fraction(2 * (j % m), m))), scale_squared
+    wave = Piece(0, m, polynomial(1), frequency=Fraction(2 * (j % m), m), precision=arithmetic.precision)
+    return Shape(m, [wave.composed(1, 1)]), scale_squared
 
 
 def weight_values(weight: Any, m: int) -> Array:

@@ -2,6 +2,7 @@
 
 import itertools
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import flint
@@ -74,8 +75,10 @@ class Piece(NamedTuple):
 def _polynomial_values(function: Any, start: int, stop: int, arithmetic: Arithmetic) -> Array:
     """Evaluated as a Chebyshev series, since powers would cancel at a high degree."""
     length = stop - start
+    if function.degree() < 1:
+        return np.full(length, arithmetic.number(function[0]))
     rest = function((INDEX * length + start + stop - 1) / 2)
-    series = arithmetic.zeros(max(rest.degree(), 0) + 1)
+    series = arithmetic.zeros(rest.degree() + 1)
     for degree in range(rest.degree(), -1, -1):
         basis = flint.fmpq_poly(flint.fmpz_poly.chebyshev_t(degree))
         coefficient = rest[degree] / basis[degree]
@@ -90,6 +93,7 @@ def finer(precision: int) -> Arithmetic:
     return Arithmetic("mpf", precision and precision + _SPARE_BITS)
 
 
+@lru_cache(maxsize=1024)
 def rotation(half_turns: Fraction, precision: int) -> tuple[Any, Any]:
     """The cosine and the sine of π·half_turns, as FLINT's rationals."""
     if not half_turns:
@@ -107,43 +111,25 @@ def carriers(frequency: Fraction, places: Array, arithmetic: Arithmetic) -> tupl
     return np.cos(angles), np.sin(angles)
 
 
-class Wave(NamedTuple):
-    """amplitude·cos(π·(half_turns·a/length + phase)), over the whole length of its shape. It slides the fastest."""
-
-    amplitude: Fraction
-    half_turns: int
-    phase: Fraction
-
-
 class Shape(NamedTuple):
-    """A sequence over a = 0…length − 1: the sum of its pieces and its wave, or else its table."""
+    """A sequence over a = 0…length − 1: its table, or else the sum of its pieces.
+
+    In a window or a weight their ranges are in order, are equal or disjoint, and leave no gap.
+    """
 
     length: int
     pieces: list[Piece]
-    wave: Wave | None = None
     table: Array = None
 
     def reversed(self) -> "Shape":
-        length, wave = self.length, self.wave
         if self.table is not None:
             return self._replace(table=self.table[::-1].copy())
+        length = self.length
         pieces = [
             p.composed(-1, length - 1)._replace(start=length - p.stop, stop=length - p.start)
             for p in self.pieces
         ]
-        if wave:
-            wave = wave._replace(phase=-Fraction(wave.half_turns * (length - 1), length) - wave.phase)
-        return Shape(length, pieces, wave)
-
-    def wave_parts(self, arithmetic: Arithmetic) -> tuple[Array, Array, Any, Any]:
-        """cos ωa, sin ωa, and the multiples of each that add up to the wave."""
-        assert self.wave
-        amplitude, half_turns, phase = self.wave
-        steps = np.arange(self.length) * (half_turns % (2 * self.length))
-        cosine = arithmetic.approximate("a cosine", lambda mp: mp.cospi(mp.convert(phase)))
-        sine = arithmetic.approximate("a sine", lambda mp: mp.sinpi(mp.convert(phase)))
-        multiples = arithmetic.number(amplitude * cosine), arithmetic.number(-amplitude * sine)
-        return *arithmetic.circle(steps, self.length), *multiples
+        return Shape(length, pieces[::-1])
 
     def values(self, arithmetic: Arithmetic) -> Array:
         values = arithmetic.zeros(self.length)
@@ -151,12 +137,7 @@ class Shape(NamedTuple):
             values += self.table
         for piece in self.pieces:
             values[piece.start : piece.stop] += piece.values(arithmetic)
-        if self.wave:
-            cosines, sines, of_cosine, of_sine = self.wave_parts(arithmetic)
-            values += cosines * of_cosine + sines * of_sine
         return values
-
-    # The rest is for shapes without a wave, whose pieces' ranges are equal or disjoint, and leave no gap.
 
     def at(self, a: int) -> Any:
         return sum((p.at(a) for p in self.pieces if p.start <= a < p.stop), flint.fmpq(0))

@@ -16,6 +16,7 @@ from tavc.numeric.formulas import filtering, frames, plan, sliding
 from tavc.numeric.freedom import degrees, entries, formulas
 
 Z = "(Y[{}] - Ybar)".format
+S = "Sum(Y[j] - Ybar, (j, 1, {}))".format
 MEAN = "Sum(Y[i + j], (j, 1, 5))/5"
 BRIDGE = "({0}*" + MEAN + " - Sum(Y[i + j], (j, 1, {0})))"
 FORMULAS = {
@@ -26,6 +27,10 @@ FORMULAS = {
     "no sums": "Y[1]*Y[n] + 2*Ybar*Y[2] - Ybar**2",
     "batches by their limits": "Sum((Sum(Y[j], (j, 4*i - 3, 4*i))/4 - Ybar)**2, (i, 1, floor(n/4)))",
     "running sums": "Sum((Sum(Y[j], (j, 1, i + 4)) - Sum(Y[j], (j, 1, i)) - 4*Ybar)**2, (i, 0, n - 4))",
+    "running bridges": f"Sum((k*({S('i + 5')} - {S('i')})/5 - {S('i + k')} + {S('i')})**2, (k, 1, 5), (i, 0, n - 5))",
+    "running sums that begin empty": f"Sum(({S('i + 2')} - {S('i - 3')})**2, (i, 0, n - 2))",
+    "running sums that do not cancel": f"Sum(({S('i + 2')} - 2*{S('i')})**2, (i, 0, n - 2))",
+    "a square multiplied out": "Sum(j*Y[3*i + j]*Y[3*i + k], (j, 1, 3), (k, 1, 4), (i, 0, floor(n/3) - 2))",
     "backwards": "Sum((Sum(j*Y[n + 2 - i - j], (j, 1, 3)) - 6*Ybar)**2, (i, 1, n - 2))",
     "within batches": "Sum((Y[4*i + k] - Sum(Y[4*i + j], (j, 1, 4))/4)**2, (k, 1, 4), (i, 0, floor(n/4) - 1))",
     "both signs": f"Sum((1 - Abs(h)/5)*Sum({Z('i')}*{Z('i + Abs(h)')}, (i, 1, n - Abs(h))), (h, -4, 4))/n",
