@@ -38,14 +38,14 @@ def degrees_of_freedom(estimator: Estimator, n: int) -> float:
     estimator = as_estimator(estimator)
     if not isinstance(estimator, Estimator):
         raise BadParameter(f"expected an estimator, such as OBM(100), not {estimator!r}")
-    n = size("n", n, least=0)
-    if unknown_letters(estimator) or not isinstance(n, int):
-        raise BadParameter(f"{estimator!r} at n = {n} has symbols: use symbolic.degrees_of_freedom")
-    return _degrees(at_length(estimator, n), n)
+    return _degrees(estimator, n if type(n) is int and n >= 0 else size("n", n, least=0))
 
 
 @lru_cache(maxsize=4096)
 def _degrees(estimator: Estimator, n: int) -> float:
+    if unknown_letters(estimator) or not isinstance(n, int):
+        raise BadParameter(f"{estimator!r} at n = {n} has symbols: use symbolic.degrees_of_freedom")
+    estimator = at_length(estimator, n)
     if any(is_written(part) for part, _ in getattr(estimator, "terms", [(estimator, 1)])):
         return quietly(written_degrees, estimator, n)
     terms = form(estimator, n)

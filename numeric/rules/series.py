@@ -7,10 +7,12 @@ from fractions import Fraction
 import numpy as np
 
 from ..arithmetic import Arithmetic, Array, Number, exact
+from ..compiling.compiler import compiled, helper
+from ..compiling.vectors import dot
 from ..interrupts import imported
 
 # Plain sums are the quickest for all lags of a short series, and for some lags of one that stays in the cache.
-_SHORT, _CACHED = 300, 30_000
+_SHORT, _CACHED = 1200, 30_000
 _FEW_LAGS, _SOME_LAGS = 8, 48
 _MATRIX_LAGS = 128  # Up to this many, two matrix products beat an FFT.
 
@@ -45,9 +47,9 @@ class Series:
 
     def counts(self) -> Iterator[int]:
         """Ever more lags, and at last all. Most searches end early, and none takes more than two FFTs."""
-        if self.n > _SHORT:
+        if self.n > 100:
             yield 2 * _FEW_LAGS
-        if self.n > 10 * _SHORT:
+        if self.n > 400:
             yield from (_SOME_LAGS, self.n // 4)
         yield self.n
 
@@ -81,13 +83,22 @@ def _in_doubles(u: Array, count: int) -> Array:
     """At least `count` products."""
     n = len(u)
     if n <= _SHORT or (count <= _SOME_LAGS and n <= _CACHED):
-        return np.correlate(np.concatenate([u, np.zeros(count - 1)]), u)
+        products = np.empty(count)
+        _by_sums(np.ascontiguousarray(u), products)
+        return products
     if count <= _MATRIX_LAGS and n > 64 * count:
         return _by_matrices(u, -(-count // _FEW_LAGS) * _FEW_LAGS)
     fft = imported("scipy.fft")
     size = fft.next_fast_len(n + count, real=True)
     transform = fft.rfft(u, size)
     return fft.irfft(transform.real**2 + transform.imag**2, size)[: min(n, size - n + 1)]
+
+
+@compiled
+@helper
+def _by_sums(u: Array, products: Array) -> None:
+    for lag in range(len(products)):
+        products[lag] = dot(u[lag:], u)
 
 
 def _by_matrices(u: Array, width: int) -> Array:

@@ -1,12 +1,12 @@
 """The rules that add the autocorrelations up to one lag: Sokal's, Wolff's and the first zero crossing."""
 
-import math
 import sys
 
 import numpy as np
 
 from ...core import FirstZero, Sokal, Wolff
-from ..arithmetic import Array
+from ..arithmetic import Array, Number
+from ..compiling.compiler import compiled, helper
 from .choice import RAN_OUT, Choice, choose, clamped
 from .series import Series, first
 
@@ -16,13 +16,12 @@ _TIMES_IN_A_RUN = 50  # emcee raises below this.
 @choose.register
 def _sokal(rule: Sokal, series: Series) -> Choice:
     n, c = series.n, series.number(series.arithmetic.rational(rule.c))
-    times, window = series.values[:0], None
+    scan = _until_long_enough if series.arithmetic.is_double else _until_long_enough.source
+    window, time, warnings = 0, 0, ()
     for count in series.counts():
-        times = 2 * series.correlations(count).cumsum() - 1
-        if (window := first(np.arange(count) >= c * times)) is not None:
+        window, time = scan(series.products(count), c)
+        if window >= c * time:
             break
-    window = n - 1 if window is None else window
-    time, warnings = times[window], ()
     if n < _TIMES_IN_A_RUN * time:
         warnings = (
             f"The run is only {float(n / time):.3g} autocorrelation times long, and the rule needs "
@@ -31,6 +30,17 @@ def _sokal(rule: Sokal, series: Series) -> Choice:
     elif window == n - 1:
         warnings = (RAN_OUT,)
     return Choice(time * series.products(1)[0] / n, window, 2 * window + 1, warnings)
+
+
+@compiled
+@helper
+def _until_long_enough(products: Array, c: Number) -> tuple[int, Number]:
+    """The first window that is c times its own autocorrelation time, or else the last, and that time."""
+    window, total = 0, products[0]
+    while window < c * (total / products[0]) and window < len(products) - 1:
+        window += 1
+        total += 2 * products[window]
+    return window, total / products[0]
 
 
 @choose.register
@@ -61,26 +71,30 @@ def _is_balanced(times: Array, s: float, n: int) -> Array:
 
 @choose.register
 def _first_zero(rule: FirstZero, series: Series) -> Choice:
-    n = series.n
-    products = lags = steps = np.zeros(0, dtype=int)
-    stop = None
+    n, scan = series.n, _until_zero if series.arithmetic.is_double else _until_zero.source
+    stop = total = width = zeroth = 0
     for count in series.counts():
         products = series.products(count)
-        lags, steps = _visited(min(count, n - 1), rule.fast)
-        if (stop := first((products[lags] <= 0) & (lags > rule.mintime))) is not None:
+        stop, total, width, zeroth = scan(products[: n - 1], min(rule.mintime, n), rule.fast)
+        if stop:
             break
-    window, warnings = (n - 1, (RAN_OUT,)) if stop is None else (int(lags[stop]), ())
-    lags, steps = lags[:stop], steps[:stop]
-    time = 1 + 2 * (steps * products[lags]).sum() / products[0]
+    window, warnings = (stop, ()) if stop else (n - 1, (RAN_OUT,))
+    time = 1 + 2 * total / zeroth
     if time < 1:
         time, warnings = 1, (*warnings, clamped(time, 1))
-    return Choice(time * products[0] / n, window, 1 + 2 * int(steps.sum()), warnings)
+    return Choice(time * zeroth / n, window, 1 + 2 * width, warnings)
 
 
-def _visited(count: int, fast: bool) -> tuple[Array, Array]:
-    """The lags from 1 and below `count`, and how many lags each stands for."""
-    if not fast:
-        return np.arange(1, count), np.ones(count - 1, dtype=int)
-    steps = np.arange(1, math.isqrt(2 * count) + 2)
-    lags = 1 + steps * (steps - 1) // 2
-    return lags[lags < count], steps[lags < count]
+@compiled
+@helper
+def _until_zero(products: Array, mintime: int, fast: bool) -> tuple[int, Number, int, Number]:
+    """The lag at which to stop or 0, the sum before it, how many lags that stands for, and the product at lag 0."""
+    lag = step = 1
+    total = 0 * products[0]
+    while lag < len(products):
+        if lag > mintime and products[lag] <= 0:
+            return lag, total, lag - 1, products[0]
+        total += step * products[lag]
+        lag += step
+        step += int(fast)
+    return 0, total, lag - 1, products[0]

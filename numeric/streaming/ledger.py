@@ -66,7 +66,7 @@ class Ledger:
         return self.kernels[0].n + len(self.pending)
 
     def add(self, y: Any, flag: bool | None) -> None:
-        marks = self._checked_flags(None if flag is None else [flag])
+        marks = self.checked_flags(None if flag is None else [flag])
         self._take([as_number(y, self.arithmetic, self.n)], marks)
 
     def complete_block(self, y: float) -> None:
@@ -75,7 +75,7 @@ class Ledger:
         at_once([*self._steps(self.kernels, [(block, _NO_FLAGS)]), self.pending.clear])
 
     def extend(self, chunk: Any, flags: Any) -> None:
-        marks, before = self._checked_flags(flags), self.n
+        marks, before = self.checked_flags(flags), self.n
         source = pieces(chunk, self.arithmetic, before)
         head = list(itertools.islice(source, 2))
         # A short chunk is checked first. A long one is read only once, by a draft that is dropped if it is bad.
@@ -116,7 +116,7 @@ class Ledger:
             kernel.advance(values, flags, finish=True)
         return kernels
 
-    def _checked_flags(self, flags: Any) -> Array:
+    def checked_flags(self, flags: Any) -> Array:
         if flags is None:
             if self.flagged:
                 raise BadParameter(f"this stream of {self.estimator!r} needs a flag for every observation")

@@ -18,6 +18,7 @@ PIECE = 1 << 16
 MAX_EXPONENT = 100_000  # of a Decimal or an mpf, which is written out in full on its way in
 
 _PLAIN_TYPES = {float, int, bool, np.float64, np.float32, np.int64, np.int32, np.bool_}
+_DOUBLE = np.dtype(np.float64)
 _FOR_CHAINS = "numeric.chains for a chain in each row"
 _FOR_COLUMNS = "numeric.table for a series in each column"
 
@@ -90,8 +91,19 @@ def require_finite(values: Array, offset: int, before: int) -> None:
         raise refusal("NaN" if math.isnan(values[position]) else "infinite", offset + position, before)
 
 
+def is_ready(data: Any) -> bool:
+    """Whether compiled code can take it as it is."""
+    if type(data) is not np.ndarray or data.ndim != 1 or data.dtype != _DOUBLE:
+        return False
+    flags = data.flags
+    return flags.c_contiguous and flags.aligned and len(data) > 0
+
+
 def pieces(chunk: Any, arithmetic: Arithmetic, before: int = 0) -> Iterator[Array]:
     """The chunk as contiguous arrays. Doubles are not yet checked to be finite: that takes a pass of its own."""
+    if arithmetic.is_double and is_ready(chunk):
+        yield chunk
+        return
     if isinstance(chunk, Mapping):
         raise BadData(
             f"the data must be a sequence of numbers, not {type(chunk).__name__}: "
@@ -100,8 +112,7 @@ def pieces(chunk: Any, arithmetic: Arithmetic, before: int = 0) -> Iterator[Arra
     if hasattr(chunk, "__array__") or isinstance(chunk, memoryview):
         array = _one_series(chunk, before)
         if arithmetic.is_double and array.dtype.kind in "biuf" and array.dtype.itemsize <= 8:
-            ready = array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned
-            if ready and len(array):
+            if is_ready(array):
                 yield array
             else:
                 for start in range(0, len(array), PIECE):

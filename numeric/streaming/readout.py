@@ -33,44 +33,46 @@ _LEAST_VARIANCE = 2.0**-1000
 
 def read_out(estimator: Estimator, kernels: list[Kernel], coefficients: list[Number]) -> Result:
     first = kernels[0]
+    doubles, varies = first.arithmetic.is_double, first.run.varies
     mean, variance = first.run.origin + first.mean, first.variance
-    if first.arithmetic.is_double:
+    if doubles:
         mean, variance = _in_range(mean), _in_range(variance)
-        if first.run.varies and variance < _LEAST_VARIANCE:
+        if varies and variance < _LEAST_VARIANCE:
             raise BadData("the data differ so little that their squares underflow a double: rescale them")
-    readings = [kernel.read() for kernel in kernels]
-    sigma2 = sum(
-        _without_false_sign(kernel.estimator, reading.sigma2) * c
-        for kernel, reading, c in zip(kernels, readings, coefficients, strict=True)
-    )
-    if first.arithmetic.is_double:
+    readings, sigma2, warnings, batch_size = [], 0, (), 0
+    for kernel, coefficient in zip(kernels, coefficients, strict=True):
+        readings.append(reading := kernel.read())
+        value = reading.sigma2
+        sigma2 += (value - value if value < 0 and _is_square(kernel.estimator) else value) * coefficient
+        warnings += reading.warnings
+        batch_size = max(batch_size, reading.batch_size or 0)
+    _, _, _, dof, scales, window, skewness = readings[0]
+    if doubles:
         sigma2 = _in_range(sigma2)
+    else:
+        public = first.arithmetic.public
+        mean, sigma2, variance = map(public, (mean, sigma2, variance))
+        scales = tuple((m, public(value)) for m, value in scales)
 
-    warnings = tuple(warning for reading in readings for warning in reading.warnings)
-    if not first.run.varies and sigma2 == 0:
+    if not varies and sigma2 == 0:
         warnings = (NOT_INVARIANT,) * (NOT_INVARIANT in warnings) + (CONSTANT,)
     elif sigma2 <= 0:
         warnings += (NEGATIVE if sigma2 else ZERO,)
-    batch_size = max((reading.batch_size for reading in readings if reading.batch_size), default=None)
-    public = first.arithmetic.public
-    mean, sigma2, variance = map(public, (mean, sigma2, variance))
-    scales = tuple((m, public(value)) for m, value in readings[0].scales)
-    chosen = readings[0].dof, scales, readings[0].window, readings[0].skewness
-    return Result(estimator, first.n, mean, sigma2, variance, batch_size, warnings, *chosen)
+    chosen = dof, scales, window, skewness
+    return Result(estimator, first.n, mean, sigma2, variance, batch_size or None, warnings, *chosen)
 
 
-def _without_false_sign(estimator: Estimator, value: Number) -> Number:
+def _is_square(estimator: Estimator) -> bool:
     """These are sums of squares that are not computed as such, so only rounding makes them negative."""
     match estimator:
         case Spectral(window=window) | Periodogram(window=window):
-            is_square = window in (BARTLETT, PARZEN, QUADRATIC_SPECTRAL)
+            return window in (BARTLETT, PARZEN, QUADRATIC_SPECTRAL)
         case PartialSum(window=window):
-            is_square = window is BARTLETT
+            return window is BARTLETT
         case CvM(weight=Polynomial(coefficients=coefficients)):
-            is_square = all(surely(c >= 0) for c in coefficients)
+            return all(surely(c >= 0) for c in coefficients)
         case _:
-            is_square = False
-    return value - value if is_square and value < 0 else value
+            return False
 
 
 def _in_range(value: Number) -> float:

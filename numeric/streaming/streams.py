@@ -4,7 +4,7 @@ import os
 from math import isfinite
 from typing import Any
 
-from ...core import Auto, Estimator, Rule
+from ...core import Auto, Estimator
 from ...core.formula import as_estimator
 from ..arithmetic import Arithmetic, arithmetic_of, quietly
 from ..result import Result
@@ -13,6 +13,8 @@ from .ledger import Ledger
 from .packing import pack, unpack
 from .readout import read_out
 from .whole import estimate_whole
+
+_AUTO = Auto()
 
 
 class Stream:
@@ -93,14 +95,15 @@ def stream(estimator: Estimator | None = None, number: type = float) -> Stream:
     >>> s.result().sigma2
     Fraction(20, 3)
     """
-    return Stream(Auto() if estimator is None else as_estimator(estimator), arithmetic_of(number))
+    return Stream(_AUTO if estimator is None else as_estimator(estimator), arithmetic_of(number))
 
 
 def estimate(
     data: Any, estimator: Estimator | None = None, number: type = float, flags: Any = None
 ) -> Result:
     """The result of a stream that is given `data`: a list, array, Series or generator."""
-    if isinstance(estimator, Rule) and number is float and flags is None:
+    estimator = _AUTO if estimator is None else as_estimator(estimator)
+    if number is float and flags is None:
         return estimate_whole(data, estimator)
     running = stream(estimator, number)
     running.extend(data, flags)
