@@ -102,7 +102,7 @@ def short_runs(rng: np.random.Generator, k: int = 1000, replications: int = 40) 
 
 
 def four_chains(rng: np.random.Generator, replications: int = 1000) -> int:
-    """ArviZ's interval is its mcse times 1.96. A miss is a paired difference of more than two standard errors."""
+    """ArviZ's interval is its mcse times 1.96. The difference is paired."""
     print("\nCoverage of the 95 % interval, for 4 chains of 1,000.\n")
     print("| | pooled | between=False | ArviZ | difference | width ÷ between=False | disagree |")
     print(f"|---|{'---:|' * 6}")
@@ -119,7 +119,7 @@ def four_chains(rng: np.random.Generator, replications: int = 1000) -> int:
         )
         shares = map(percent, (covers(ours), covers(within), theirs, gain))
         print(f"| {name} | {' | '.join(shares)} | {width:.2f} | {percent(alarms(ours))} |")
-        missed += name in cases and gain.mean() < -2 * gain.std() / replications**0.5
+        missed += name in cases and gain.mean() < 0
     return missed
 
 
