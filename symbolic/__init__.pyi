@@ -5,8 +5,9 @@ from .design.constants import bias_constant as bias_constant
 from .design.constants import variance_constant as variance_constant
 from .design.constants import variance_of_mean_expansion as variance_of_mean_expansion
 from .design.weights import best_weight as best_weight
-from .distributions.distribution import coverage as coverage
 from .distributions.distribution import distribution as distribution
+from .distributions.intervals import coverage as coverage
+from .distributions.intervals import critical_value as critical_value
 from .forms.exact_matrix import quadratic_form as quadratic_form
 from .forms.float_matrix import float_form as float_form
 from .letters import Y as Y
@@ -20,6 +21,10 @@ from .letters import n as n
 from .letters import p as p
 from .letters import t as t
 from .moments.coefficients import coefficient as coefficient
+from .moments.mean_expansion import R as R
+from .moments.mean_expansion import gamma as gamma
+from .moments.mean_expansion import mean_expansion as mean_expansion
+from .moments.mean_expansion import sigma2 as sigma2
 from .moments.moments import bias as bias
 from .moments.moments import covariance as covariance
 from .moments.moments import cumulant as cumulant

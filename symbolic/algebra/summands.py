@@ -66,6 +66,7 @@ class Algebra:
         self.bases: list[Base] = []
         self.work = 0
         self.is_spelled_out = False  # whether the result has a part that is to keep its spelling
+        self.of_process: set[Size] = set()  # what is assumed to be at least 0 for this process alone
         self._join, self._indefinite = cache(join), cache(self._indefinite_power)
         self._geometric, self._folded = cache(self._geometric_factor), cache(self._fold)
         self._anchors = {0: None}

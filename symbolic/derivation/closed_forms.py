@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from ...core import NotEnoughData, NotExact, TooLarge
+from ...core.budget import within
 from ..algebra.factoring import tidy
 from ..algebra.inequalities import Region, Sufficient, inequality
 from ..algebra.sizes import NotWhole, Remainder, Residues
@@ -20,6 +21,7 @@ from .problem import Derived, Problem, derive
 
 _MAX_WIDENINGS = 6  # of one inequality
 _MAX_REPEATED_WORK = 500_000  # a costlier derivation is not repeated, and keeps its stricter range
+_SECONDS_TO_WIDEN = 10
 _ORDINARY_SIZE = 16  # a formula that needs a larger batch size than this carries its range with it
 
 
@@ -46,6 +48,10 @@ class Solution:
             self._found = list(_branches(self.problem, self.case))
         else:
             self._found = [Branch(self.case, _at_numbers(self.problem), None)]
+
+    @property
+    def is_spelled_out(self) -> bool:
+        return any(branch.derived.is_spelled_out for branch in self._found)
 
     @cached_property
     def value(self) -> Expr:
@@ -184,7 +190,14 @@ def _recorded(case: Case, derived: Derived) -> list[Expr]:
 def widest(problem: Problem, case: Case, derived: Derived) -> list[Expr]:
     """The recorded inequalities are often too strict. Derive anew just outside each, and compare."""
     gaps = _recorded(case, derived)
-    if derived.is_spelled_out:
+    if derived.is_spelled_out:  # two such formulas cannot be compared, but the sums behind them can
+        if derived.work < 4 * _MAX_REPEATED_WORK and not problem.engine:
+            with suppress(NotExact, TooLarge):
+                plain = problem.for_every_process()
+                wider = within(
+                    _SECONDS_TO_WIDEN, lambda: widest(plain, case, derive(plain, case.replaced, case.samples))
+                )
+                return _region(case, [*wider, *derived.of_process], Sufficient).gaps
         return gaps
     needed = _region(case, derived.given)
     for position in range(len(gaps)):

@@ -15,7 +15,7 @@ from ..algebra.irrationals import ROOT, real_value
 from ..algebra.ring import MAX_EXPANDED_POWER, Poly, Ratio, by_powers, fmpq, horner
 from ..algebra.sizes import Size
 from ..algebra.summands import Algebra
-from ..expr import ZERO, Expr
+from ..expr import ONE, ZERO, Expr
 from ..processes.models import MAX_QUEUE_LAGS, MAX_SYMBOLIC_QUEUE_LAGS, Model
 from ..processes.waiting_times import decay
 
@@ -102,6 +102,8 @@ class Exact:
                     self._root(sympy.Rational(1, 4)),
                 )
                 value *= Ratio(cot + i, cot - i) ** int(part / self._unit)
+            elif part.is_polynomial() and part.as_coeff_Mul()[0].q == 2:
+                value *= self.number((-ONE) ** part.as_coeff_Mul()[1])
             elif not (part.is_polynomial() and part.as_coeff_Mul()[0].is_Integer):
                 raise NotExact("these cosines have no closed form in the sizes: give numbers")
         return value

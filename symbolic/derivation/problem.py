@@ -1,7 +1,7 @@
 """One derivation of a formula in moments, for one ordering of the sizes."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -18,7 +18,7 @@ from ..forms.entries import Setting, terms
 from ..forms.terms import K, Stretch, Term, Wave
 from ..processes.models import Model
 from .number_types import Balls, Exact
-from .readings import Reading
+from .readings import POWERS, Reading
 from .traces import Total, Traces
 
 SAMPLE_MEAN = -1  # in place of an estimator's number: the form n·Ȳ²
@@ -46,6 +46,15 @@ class Problem:
     def order(self) -> int:
         return max(map(len, self.moments), default=0)
 
+    def for_every_process(self) -> "Problem":
+        """A problem with a plain formula, in whose range the sums behind this one's moments are right."""
+        weights = [sympy.Dummy() for _ in self.moments]
+
+        def formula(number: Any, *values: Any) -> Any:
+            return sum(number(weight) * value for weight, value in zip(weights, values, strict=True))
+
+        return replace(self, model=Model(function=POWERS, mean=self.model.mean), formula=formula)
+
     def symbols(self) -> set[Expr]:
         own = (e.free_symbols for e in self.estimators if isinstance(e, Estimator))
         return set(self.n.free_symbols).union(self.model.free_symbols, *own)
@@ -57,6 +66,7 @@ class Derived(NamedTuple):
     assumed: list[Expr]  # the value holds where each of these is at least 0
     given: list[Expr]  # the estimators exist only where each of these is at least 0
     is_spelled_out: bool = False  # whether the value holds sums or roots, which tidying would only mangle
+    of_process: tuple[Expr, ...] = ()  # those of `assumed` that the sums do not need for every process
 
 
 def derive(problem: Problem, replaced: Mapping[Expr, Expr], samples: Mapping[Expr, int]) -> Derived:
@@ -92,7 +102,14 @@ def _derive(
         forms.append([Term(1 / at.n, (Stretch(ZERO, at.n),), count=ONE)])
         value = (problem.engine or _from_moments)(problem, algebra, forms, at)
     assumed, given = ([*map(sizes.expression, gaps)] for gaps in (sizes.assumed, given))
-    return Derived(value, algebra.work, assumed, given, algebra.is_spelled_out)
+    return Derived(
+        value,
+        algebra.work,
+        assumed,
+        given,
+        algebra.is_spelled_out,
+        tuple(map(sizes.expression, algebra.of_process)),
+    )
 
 
 def _from_moments(problem: Problem, algebra: Algebra, forms: list[list[Term]], at: Setting) -> Expr:

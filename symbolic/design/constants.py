@@ -5,17 +5,19 @@ from typing import Any
 
 import sympy
 
-from ...core import MA1, BadParameter, Estimator, NotEnoughData, NotExact, Process
+from ...core import MA1, BadParameter, Estimator, NotEnoughData, NotExact, Process, Stationary
 from ...core.budget import limited
 from ...core.parameters import size
 from .. import letters
-from ..arguments import substituted
+from ..arguments import substituted, whole
 from ..expr import Expr
+from ..moments.mean_expansion import gamma, sigma2
 from ..moments.moments import bias, variance
 from ..processes.models import tavc, weighted_autocovariance
 from ..ranges.expansions import limit
 
 _BATCHES = sympy.Dummy("b", integer=True, positive=True)
+_MAX_BIAS_ORDER = 4
 
 
 def in_batch_size(family: Any) -> tuple[Estimator, Expr]:
@@ -51,22 +53,49 @@ def _constant(family: Any, scaled: Callable[[Estimator, Expr], Expr]) -> Expr:
 
 
 @limited
-def bias_constant(family: Any) -> Expr:
+def bias_constant(family: Any, order: int = 1) -> Expr:
     """The c in bias ≈ −c·γ/m, as first n and then m grow. γ is `weighted_autocovariance`.
 
-    >>> from tavc.core import NBM, Area, CvM
+    Where that is 0, `order=2` gives the c in bias ≈ −c·γ₂/m², and so on. It is a number for a lag window. For
+    Area and CvM a part of that bias goes with σ², so that c holds `sigma2` and `gamma(2)`.
+
+    >>> from tavc.core import F2, NBM, PARZEN, Area, CvM, Spectral
+    >>> from tavc.symbolic import m
     >>> bias_constant(NBM), bias_constant(Area), bias_constant(CvM)
     (1, 3, 5)
+    >>> bias_constant(Spectral(m, PARZEN), order=2), bias_constant(Area(m, F2), order=2)
+    (6, 21 - 7*sigma2/(2*gamma_2))
     """
+    if (order := whole("order", order, most=_MAX_BIAS_ORDER)) > 1:
+        return _higher_bias_constant(family, order)
     theta = sympy.Dummy("theta")
     # To first order the mean sees only σ² and γ, and one lag is enough to tell the two apart.
     process = MA1(theta)
-    gamma = weighted_autocovariance(process)
-    constant = _constant(family, lambda estimator, m: -m * bias(estimator, _BATCHES * m, process) / gamma)
+    first = weighted_autocovariance(process)
+    constant = _constant(family, lambda estimator, m: -m * bias(estimator, _BATCHES * m, process) / first)
     if constant.has(theta, sympy.oo, -sympy.oo):
         estimator, _ = in_batch_size(family)
         raise NotExact(f"the bias of {estimator!r} is not proportional to γ/m: is it scaled to estimate σ²?")
     return constant
+
+
+def _higher_bias_constant(family: Any, order: int) -> Expr:
+    if (lower := bias_constant(family, order - 1)) != 0:
+        raise BadParameter(
+            f"{in_batch_size(family)[0]!r} has a bias of order {order - 1}, with the constant {lower}: "
+            "mean_expansion gives the terms after that"
+        )
+    # To this order the mean sees σ² and γ₁ … γₖ. One lag more than those would show if it saw anything else.
+    lags = range(1, order + 2)
+    moments = [*map(gamma, range(1, order + 1)), other := sympy.Dummy("gamma")]
+    later = sympy.Matrix([[2 * lag**k for lag in lags] for k in lags]).solve(sympy.Matrix(moments))
+    process = Stationary([sigma2 - 2 * sum(later), *later])
+    constant = _constant(family, lambda estimator, m: -(m**order) * bias(estimator, _BATCHES * m, process))
+    if constant.has(other, sympy.oo, -sympy.oo, sympy.nan):
+        raise NotExact(
+            f"the bias of {in_batch_size(family)[0]!r} has no term in 1/m**{order} of σ² and γ alone"
+        )
+    return sympy.expand(constant / gamma(order))
 
 
 @limited

@@ -81,6 +81,18 @@ def _mark(changes: np.ndarray, term: Term, convert: Convert) -> None:
                         changes[start + row, start + column] += signed
 
 
+def pooled_weights(term: Term, convert: Convert, dtype: Any) -> np.ndarray:
+    """The coefficient of each observation of a batch, in the one linear form of a pooled term."""
+    ks = range(int(term.span[0]), int(term.span[1]) + 1) if term.span else range(1)
+    on_sums = np.zeros(ks[-1] + 1, dtype)
+    for weight, points in zip(
+        _along(term.weight, ks, convert), _on_partial_sums(term.left, ks, convert), strict=True
+    ):
+        for point, coefficient in points:
+            on_sums[point] += weight * coefficient
+    return on_sums[:0:-1].cumsum()[::-1]
+
+
 def _on_partial_sums(form: Form, ks: range, convert: Convert) -> list[list[tuple[int, Any]]]:
     """For each k, the form as pairs (t, the coefficient of partial sum t)."""
     found: list[list[tuple[int, Any]]] = [[] for _ in ks]

@@ -39,12 +39,12 @@ def float_form(estimator: Any, n: Any, *, flags: Iterable[Any] | None = None) ->
         with precision(_BITS):
             return wide_matrix(estimator, n, exact=False).doubles()
     if found is None:
-        return np.array([float(_extended(x)) for x in function_form(estimator, n).flat()]).reshape(n, n)
+        return np.array([float(extended(x)) for x in function_form(estimator, n).flat()]).reshape(n, n)
     # The matrix is built by running sums, which would cost a double its last few digits.
-    return assemble(found, n, _extended, np.longdouble).astype(float)
+    return assemble(found, n, extended, np.longdouble).astype(float)
 
 
-def _extended(value: Expr) -> Any:
+def extended(value: Expr) -> Any:
     if value.free_symbols:
         raise BadParameter(f"doubles need a number for {', '.join(sorted(map(str, value.free_symbols)))}")
     if value.is_Rational and max(abs(value.p), value.q) < 2**63:

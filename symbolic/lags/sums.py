@@ -37,8 +37,7 @@ class LagSums:
         self._split = cache(self._partial_fractions)
 
     def include(self, function: Generating, scale: Ratio) -> None:
-        terms = sorted(_without_strides(function), key=lambda term: -_roundness(term[1].monomial.powers[0]))
-        for repeat, (monomial, poles, _), coefficient in terms:
+        for repeat, (monomial, poles, _), coefficient in _without_strides(function):
             start, value = (
                 monomial.powers[0],
                 scale * self.field.leaf(coefficient) * self.field.phase(monomial.turn),
@@ -71,7 +70,9 @@ class LagSums:
         def at(distance: Any) -> Any:
             return prod((distance + k for k in range(1, power)), start=value) / factorial(power - 1)
 
-        limit = next((x for x in self._limits if type(start - x) is int and abs(start - x) <= _NEAR), start)
+        limit = next(
+            (x for x in self._limits if type(start - x) is int and abs(start - x) <= _NEAR), _round(start)
+        )
         self._limits += [limit] * (limit not in self._limits)
         for distance in range(min(0, limit - start), max(0, limit - start)):
             single = at(distance) * field.phase(turn * distance)
@@ -118,11 +119,14 @@ def _larger(one: Size, other: Size) -> Size:
     return other if at_most(one, other) else one
 
 
-def _roundness(size: Size) -> int:
-    """Higher for the better limit of a sum: m before m + 2, and 100 before 102."""
-    if type(size) is int:
-        return len(str(size)) - len(str(size).rstrip("0"))
-    return -abs(int(size.poly[(0,) * size.sizes.ring.size].p))
+def _round(lag: Size) -> Size:
+    """A good limit for a sum, close to this lag: m for m + 2, and 100 for 102."""
+    if type(lag) is int:
+        return max(
+            range(lag - 3, lag + 4), key=lambda x: (len(str(x)) - len(str(x).rstrip("0")), -abs(x - lag))
+        )
+    constant = int(lag.poly[(0,) * lag.sizes.ring.size].p)
+    return lag - constant if abs(constant) <= _NEAR else lag
 
 
 def _without_strides(function: Generating) -> Iterator[tuple[Repeat, Key, Any]]:

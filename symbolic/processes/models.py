@@ -94,11 +94,20 @@ class Model:
             return [convert(self.function(lag)) for lag in range(count)]
         return recurrences.continued([*map(convert, self.lags[:count])], [*map(convert, self.ar)], count)
 
+    @property
+    def working_bits(self) -> int:
+        """A precision at which a ball's midpoint is good for a double. Its radius may swell along a recurrence."""
+        return 200 + 8 * (bits(self.rho) if self.rho else sum(map(bits, self.ar)))
+
     def doubles(self, count: int) -> list[float]:
-        # The radii of balls grow along a recurrence, but their midpoints lose only what its roots cost.
-        with precision(200 + (8 * bits(self.rho) if self.rho else 8 * sum(map(bits, self.ar[1:])))):
+        with precision(self.working_bits):
             known = [float(value) for value in self.autocovariances(count, lambda x: ball(x).mid())]
         return known + [0.0] * (count - len(known))
+
+    def tails(self, distances: list[int]) -> list[Any]:
+        """Σ (h − k)·R(h) over h > k, as a midpoint for each k of a rising list. It is not for the queue."""
+        lags, ar = [*map(ball, self.lags)], [*map(ball, self.ar)]
+        return recurrences.tails(lags, ar, ball(self.lag_sum(0)), ball(self.lag_sum(1)), distances)
 
     def lag_sum(self, power: int) -> Expr:
         """Σ R(h) or Σ h·R(h) over h ≥ 0, for power 0 or 1."""

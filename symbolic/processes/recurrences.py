@@ -4,7 +4,7 @@
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from math import lcm
 from operator import mul
 from typing import Any
@@ -87,20 +87,53 @@ def continued(lags: list[Any], ar: list[Any], count: int) -> list[Any]:
     return found
 
 
+def _times(one: list[Any], other: list[Any], ar: list[Any]) -> list[Any]:
+    """A product modulo the characteristic polynomial, by its coefficients."""
+    order = len(ar)
+    found = [ar[0] * 0] * max(order, len(one) + len(other) - 1)
+    for i, u in enumerate(one):
+        for j, v in enumerate(other):
+            found[i + j] = found[i + j] + u * v
+    for top in range(len(found) - 1, order - 1, -1):
+        for back, value in enumerate(ar, 1):
+            found[top - back] = found[top - back] + found[top] * value
+    return found[:order]
+
+
+def _power(ar: list[Any], steps: int) -> list[Any]:
+    """x^steps, modulo the characteristic polynomial."""
+    zero = ar[0] * 0
+    power = [zero + 1]
+    for bit in f"{steps:b}":
+        power = _times(power, [zero] * int(bit) + power, ar)
+    return power
+
+
 def leap(start: list[Any], ar: list[Any], steps: int) -> Any:
     """The value so many steps after start[0], in about log(steps) products. `start` is as long as `ar`."""
-    order, zero = len(ar), ar[0] * 0
-    power = [zero + 1] + [zero] * (order - 1)  # x^steps, modulo the characteristic polynomial
-    for bit in f"{steps:b}":
-        square = [zero] * (2 * order)
-        for i, one in enumerate(power, int(bit)):
-            for j, other in enumerate(power):
-                square[i + j] = square[i + j] + one * other
-        for top in range(2 * order - 1, order - 1, -1):
-            for back, value in enumerate(ar, 1):
-                square[top - back] = square[top - back] + square[top] * value
-        power = square[:order]
-    return sum(map(mul, power, start))
+    return sum(map(mul, _power(ar, steps), start))
+
+
+def tails(lags: list[Any], ar: list[Any], total: Any, moment: Any, distances: list[int]) -> list[Any]:
+    """Σ (h − k)·R(h) over h > k, for rising k. `total` and `moment` are Σ R(h) and Σ h·R(h).
+
+    These sums obey the recurrence too.
+    """
+    known = []
+    for value in lags:
+        known.append(moment.mid())
+        total -= value
+        moment -= total
+    first, found = len(lags) - len(ar), []
+    stride = cache(lambda steps: _power(ar, steps))
+    at, power = first, [1]
+    for k in distances:
+        if k < len(known) or not ar:
+            found.append(known[k] if k < len(known) else total * 0)
+            continue
+        at, power = k, [c.mid() for c in _times(power, stride(k - at), ar)]
+        found.append(sum(map(mul, power, known[first:])).mid())
+    return found
 
 
 def lag_sum(lags: Sequence[Expr], ar: Sequence[Expr], power: int) -> Expr:

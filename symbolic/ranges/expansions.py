@@ -1,6 +1,6 @@
 """Limits and series of closed forms, as a size grows. They keep what is left of the range."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -62,21 +62,29 @@ def _expanded(expression: Any, symbol: Any, order: int | None) -> Expr:
     recipe = recipe_of(expression)
     if not recipe.uses:
         return by_branch(expression, symbol, order)
-    expansion = _Expansion(recipe, plain(expression), symbol, order)
+    expansion = Expansion(recipe, plain(expression), symbol, order)
     return closed_form(expansion.formula, expansion.recipe)
 
 
-class _Expansion(Source):
-    """The series of a closed form, or with no order its limit."""
+class Expansion(Source):
+    """The series of a closed form, or with no order its limit. `expand` finds that of one plain formula."""
 
-    def __init__(self, inner: Recipe, formula: Expr, symbol: Expr, order: int | None) -> None:
-        self._inner, self._symbol, self._order = inner, symbol, order
+    def __init__(
+        self,
+        inner: Recipe,
+        formula: Expr,
+        symbol: Expr,
+        order: int | None,
+        expand: Callable[..., Expr] = by_branch,
+    ) -> None:
+        self._inner, self._symbol, self._order, self._expand = inner, symbol, order, expand
         self.sizes = frozenset(inner.sizes - {symbol})
         self.symbols = frozenset(inner.symbols - ({symbol} if order is None else set()))
+        self.symbols |= getattr(expand, "symbols", set())
         self._reached: Expr | None = None  # the range of the pieces that took the formula's place
         if not self._lasts(inner.surely_valid_for) and not self._lasts(inner.valid_for):
             formula, self._reached = self._in_the_end()
-        self.formula = by_branch(formula, symbol, order)
+        self.formula = expand(formula, symbol, order)
 
     @property
     def recipe(self) -> Recipe:
@@ -143,7 +151,7 @@ class _Expansion(Source):
             missed += 1
             if not holds.has(self._symbol):  # one of several alternating cases does not settle a limit
                 with suppress(NotExact):
-                    yield Piece(by_branch(value, self._symbol, self._order), holds)
+                    yield Piece(self._expand(value, self._symbol, self._order), holds)
                     missed -= 1
         self._is_covered = not missed and self._inner.is_covered
 
@@ -152,5 +160,5 @@ class _Expansion(Source):
         other = sympy.Dummy(**self._symbol.assumptions0)
         sizes = {size: put(value, {self._symbol: other}) for size, value in sizes.items()}
         inner, _ = self._inner.moved(lambda part: put(part, sizes)).settled(self._inner)
-        found = _Expansion(inner, inner.formula, self._symbol, self._order).recipe
+        found = Expansion(inner, inner.formula, self._symbol, self._order, self._expand).recipe
         return found.moved(lambda part: put(part, {other: self._symbol}))

@@ -32,6 +32,7 @@ class Source(ABC):
     formula: Expr
     sizes: frozenset[Expr]
     symbols: frozenset[Expr]  # the sizes and the parameters, also those that the formula does not show
+    is_spelled_out = False  # whether numbers in the formula would give a long spelling of a short value
 
     @property
     @abstractmethod
@@ -154,6 +155,8 @@ class Use:
     def _serves(self) -> bool:
         """Whether the formula is right here, or with symbols left, for the long runs among these sizes."""
         if not self.sizes:
+            if self.source.is_spelled_out and all(self.point[s].is_Integer for s in self.source.sizes):
+                return False
             if not (self.surely_valid_for is sympy.true or self.valid_for is sympy.true):
                 return False
             return not put(self.source.formula, {s: self.point[s] for s in self.source.sizes}).has(*NO_VALUE)

@@ -44,7 +44,7 @@ def with_values(value: Any, values: Mapping[Expr, Expr]) -> Any:
 class Request(Source):
     def __init__(self, asked: Asked, solution: Solution) -> None:
         self._asked, self._solution = asked, solution
-        self.formula = solution.value
+        self.formula, self.is_spelled_out = solution.value, solution.is_spelled_out
         self.sizes = frozenset(solution.case.samples.keys() - solution.case.meaning.keys())
         # The entries of a form have indices.
         indices = self.formula.free_symbols & {letters.i, letters.j} if solution.problem.directly else set()

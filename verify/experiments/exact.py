@@ -9,7 +9,7 @@ from ... import symbolic
 from ...core import BARTLETT, OBM, QUADRATIC, Combination, Estimator, Polynomial, Process
 from ...core.spectral import Windowed
 from ...core.time_series import StandardizedTimeSeries
-from ...symbolic.distributions.distribution import MAX_ORDER, is_normal
+from ...symbolic.distributions.whitening import MAX_ORDER, is_normal
 from ...symbolic.processes.models import model_of
 from .trials import Plan
 
