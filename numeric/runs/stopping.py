@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core import BadParameter, Estimator, NotEnoughData
+from ...core import Auto, BadParameter, Estimator, NotEnoughData
 from ..auto.diagnosis import TOO_SHORT
 from ..result import Result
 from ..streaming.observations import PIECE
@@ -16,6 +16,12 @@ from .supply import Supply
 
 # Every look is a chance to stop on an estimate that is low by luck, so looks are spaced by this factor.
 _GROWTH = 1.1
+# For the same reason the run goes on past its first narrow interval, by the share 60/dof. A fixed estimator's
+# degrees of freedom may never grow, so it has a lower limit on that factor.
+_CONFIRMING_DOF = 60
+_MOST_FOR_AUTO, _MOST_FOR_OTHERS = 4, 2
+# A smaller share than this is not worth another look.
+_SLACK = 1.03
 
 
 def run_until(
@@ -32,8 +38,9 @@ def run_until(
 
     With `relative`, that is a share of |mean|. The rule first looks at `min_n` observations (by default
     1,000, or `max_n` if less), and then whenever the run has grown by a tenth. It goes on while the estimate
-    is not positive, or Auto finds the run too short. If `max_n` or the end of the source comes first, the
-    result's first warning says so. What is left of the last chunk is not used.
+    is not positive, or Auto finds the run too short. It also goes on past the first narrow interval, the
+    further the noisier the estimate is. If `max_n` or the end of the source comes before the target is met,
+    the result's first warning says so. What is left of the last chunk is not used.
 
     >>> from tavc import numeric
     >>> from tavc.core import MM1
@@ -51,7 +58,7 @@ def run_until(
     look = min(1000, max_n) if min_n is None else _count("min_n", min_n)
     if look > max_n:
         raise BadParameter(f"min_n = {look} is more than max_n = {max_n}")
-    running, supply = stream(estimator), Supply(source)
+    running, supply, first = stream(estimator), Supply(source), 0
     while True:
         ended = not _fill(running, supply, look)
         last = ended or look == max_n
@@ -65,7 +72,10 @@ def run_until(
             lack = _lack(result, target, level)
             if not lack and running.n < (min_n or 0):
                 lack = f"min_n is {min_n:,}"
-            if not lack:
+            if not first and result.sigma2 > 0 and _shorter_side(result, level) <= target:
+                first = result.n
+            # The last look was not chosen for its luck, and so needs no confirming.
+            if not lack and (last or _is_confirmed(result, first, target, level)):
                 return result
             if last:
                 cause = "the source ended" if ended else "max_n was met"
@@ -90,6 +100,17 @@ def _fill(running: Stream, supply: Supply, n: int) -> bool:
         if len(values) < wanted:
             return False
     return True
+
+
+def _shorter_side(result: Result, level: float) -> float:
+    return (dataclasses.replace(result, skewness=0.0) if result.skewness else result).half_width(level)
+
+
+def _is_confirmed(result: Result, first: int, target: float, level: float) -> bool:
+    """Whether the run is long enough beside the `first` n that passed, or beats the target by more than luck."""
+    most = _MOST_FOR_AUTO if isinstance(result.estimator, Auto) else _MOST_FOR_OTHERS
+    factor = min(1 + _CONFIRMING_DOF / result.dof, most)
+    return _SLACK * result.n >= factor * first or 2 * result.half_width(level) <= target
 
 
 def _lack(result: Result, target: float, level: float) -> str:

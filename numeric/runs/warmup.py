@@ -1,4 +1,8 @@
-"""How much of a run's start to drop: the marginal standard error rule on batches of five (MSER-5)."""
+"""How much of a run's start to drop: the marginal standard error rule on batches of five (MSER-5).
+
+MSER also cuts away a skewed run's early peaks, which biases its mean. So by default it may cut only near a start
+that is unlike the rest of the run.
+"""
 
 import itertools
 import warnings
@@ -6,9 +10,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from ...core import BadData, NotEnoughData
+from ...core import BadData, BadParameter, NotEnoughData
 from ..arithmetic import Array
 from .supply import Supply
+from .transient import transient_length
 
 _BATCH = 5
 _BATCHES_A_BLOCK = 1 << 16
@@ -19,6 +24,9 @@ _LEAST_SHARE = 0.1
 # or beats any by this factor.
 _DEEP_CUT = 0.6
 _MUCH_BETTER = 4
+# A transient fades into the noise, so a cut may lie this many times as far out as it can be seen.
+_REACH = 3
+_RULES = ("guarded", "mser")
 
 UNSETTLED = (
     "The whole run looks transient: it has not settled by its middle, so no warm-up can be trusted. "
@@ -46,8 +54,11 @@ class Warmup(int):
         return not self.warnings
 
 
-def warmup(data: Any, *, warn: bool = True) -> Warmup:
+def warmup(data: Any, *, warn: bool = True, rule: str = "guarded") -> Warmup:
     """How many leading observations to drop, by MSER-5: a multiple of 5, and at most half of the run.
+
+    The default rule drops nothing unless the run starts outside the range of its later stretches, and then
+    keeps the cut near the end of that start. `rule="mser"` is plain MSER-5.
 
     `data` is an array, or an iterable of values or of chunks, which is read once in a few megabytes.
     If a cut in the second half is clearly better, the whole run is transient. Then the answer is still the
@@ -59,6 +70,8 @@ def warmup(data: Any, *, warn: bool = True) -> Warmup:
     >>> warmup(range(100), warn=False).settled
     False
     """
+    if not (isinstance(rule, str) and rule in _RULES):
+        raise BadParameter(f"rule must be {' or '.join(map(repr, _RULES))}, not {rule!r}")
     counts, means, spreads, n = _summarise(Supply(data))
     if n < (needed := 2 * _LEAST_BATCHES * _BATCH):
         raise NotEnoughData(f"warmup needs at least {needed} observations, and has {n}", needed)
@@ -76,8 +89,14 @@ def warmup(data: Any, *, warn: bool = True) -> Warmup:
     total = kept[0]
     cut = statistic[2 * kept >= total].argmin()
     best = statistic[kept >= max(_LEAST_BATCHES, _LEAST_SHARE * total)].min()
+    least, deep = statistic[cut], kept[cut] < _DEEP_CUT * total
+    if rule == "guarded" and cut:
+        starts = np.append(total - kept, total)
+        reach = _REACH * transient_length(starts, linear[0] - np.append(linear, 0), starts[cut])
+        if reach < starts[cut]:
+            cut, deep = statistic[starts[:-1] <= reach].argmin(), False
     # A steady run often has a quiet end, which is a little better than a cut near its start.
-    unsettled = best * (1 if kept[cut] < _DEEP_CUT * total else _MUCH_BETTER) < statistic[cut]
+    unsettled = best * (1 if deep else _MUCH_BETTER) < least
     if unsettled and warn:
         warnings.warn(UNSETTLED, TransientWarning, stacklevel=2)
     return Warmup(_BATCH * int(total - kept[cut]), (UNSETTLED,) if unsettled else ())

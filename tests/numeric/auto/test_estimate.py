@@ -8,11 +8,12 @@ import numpy as np
 import pytest
 import scipy.linalg
 import scipy.signal
+import scipy.stats
 from hypothesis import given
 from hypothesis import strategies as st
 
 from tavc import numeric
-from tavc.core import AR1, IID, MA1, MM1, BatchMeans, NotEnoughData
+from tavc.core import AR1, IID, MA1, MM1, OBM, Autoregressive, BatchMeans, NotEnoughData
 from tavc.numeric.auto import models
 from tavc.numeric.auto.forecast import SPAN, coarsen
 from tavc.numeric.streaming.inspection import level_estimates
@@ -209,8 +210,45 @@ def test_its_squared_error_is_below_that_of_geyers_estimator(source, sigma2):
 def test_the_interval_covers():
     rng, count = np.random.default_rng(7), 600
     results = [numeric.estimate(numeric.simulate(AR1(0.8), 5000, rng)) for _ in range(count)]
-    covered = np.mean([abs(result.mean) <= result.half_width() for result in results])
+    covered = np.mean([low <= 0 <= high for low, high in (result.interval() for result in results)])
     assert covered == pytest.approx(0.95, abs=3 * (0.95 * 0.05 / count) ** 0.5)
+
+
+def test_the_interval_covers_on_a_busy_queue():
+    rng, count = np.random.default_rng(7), 600
+    intervals = [numeric.estimate(numeric.simulate(MM1(0.9), 10_000, rng)).interval() for _ in range(count)]
+    assert np.mean([low <= 9 <= high for low, high in intervals]) > 0.9
+
+
+def test_only_the_side_of_the_long_tail_is_lengthened():
+    result, mirrored = numeric.estimate(RUNS["queue"]), numeric.estimate(-RUNS["queue"])
+    low, high = result.interval(0.9)
+    assert result.mean - low == pytest.approx(scipy.stats.t.ppf(0.95, result.dof) * result.standard_error)
+    assert high - result.mean == pytest.approx(result.half_width(0.9))
+    assert result.half_width(0.9) > 1.1 * (result.mean - low)
+    assert mirrored.interval(0.9) == (-high, -low)
+    low, high = numeric.estimate(RUNS["queue"], OBM(100)).interval()
+    assert (low + high) / 2 == pytest.approx(result.mean)
+
+
+@pytest.mark.parametrize(("period", "size"), [(24, 0.5), (24, 1), (24, 3), (24, 30), (12, 1), (7, 2)])
+def test_a_wave_adds_nothing(period, size):
+    wave, rng = size * np.sin(2 * np.pi * np.arange(100_000) / period), np.random.default_rng(9)
+    estimates = [
+        numeric.estimate(wave + numeric.simulate(AR1(0.5), len(wave), rng)).sigma2 for _ in range(30)
+    ]
+    assert np.mean(estimates) == pytest.approx(3, rel=0.1)
+
+
+@pytest.mark.parametrize(("process", "sigma2"), [(AR1(-0.8), 1 / 9), (AR1(0.5), 3), (IID(), 1)], ids=repr)
+def test_it_beats_the_autoregressive_rule_on_that_rules_own_ground(process, sigma2):
+    rng = np.random.default_rng(10)
+    runs = [numeric.simulate(process, 10_000, rng) for _ in range(150)]
+    ours, theirs = (
+        np.mean([(numeric.estimate(run, estimator).sigma2 - sigma2) ** 2 for run in runs])
+        for estimator in (None, Autoregressive())
+    )
+    assert ours < theirs
 
 
 def test_an_effective_sample_size_above_n_is_reported_as_it_is():

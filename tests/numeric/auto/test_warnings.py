@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tavc import numeric
-from tavc.core import AR1, EAR1, IID, MA1
+from tavc.core import AR1, EAR1, IID, MA1, MM1
 
 TIME = np.arange(2000)
 
@@ -59,6 +59,14 @@ def test_a_few_rare_events_are_too_few(places, usual, rare):
 def test_many_events_are_enough(n, chance):
     rng = np.random.default_rng(1)
     assert not any("rare" in said(rng.random(n) < chance) for _ in range(50))
+
+
+def test_few_runs_of_a_busy_queue_miss_without_a_warning():
+    rng = np.random.default_rng(2)
+    results = [numeric.estimate(numeric.simulate(MM1(0.9), 10_000, rng)) for _ in range(400)]
+    misses = [" ".join(r.warnings) for r in results if not r.interval()[0] <= 9 <= r.interval()[1]]
+    assert sum("rare excursion" in text for text in misses) > 0
+    assert misses.count("") < 0.05 * len(results)
 
 
 def test_a_line_without_noise_is_drift():

@@ -14,7 +14,7 @@ def source(process, seed=1, size=1000):
 def test_it_stops_near_the_length_that_theory_gives():
     result = numeric.run_until(source(AR1(0.5)), half_width=0.01, level=0.99)
     assert result.half_width(0.99) <= 0.01
-    assert 0.85 <= result.n / (3 * (2.576 / 0.01) ** 2) <= 2
+    assert result.n == pytest.approx(3 * (2.576 / 0.01) ** 2, rel=0.15)
     assert result == numeric.estimate(numeric.simulate(AR1(0.5), result.n, seed=1))
 
 
@@ -63,15 +63,30 @@ def test_it_waits_until_the_estimator_is_defined():
     assert (result.estimator, result.n > 2000) == (OBM(2000), True)
 
 
-def test_coverage_on_a_queue():
-    count = 100
-    results = [
-        numeric.run_until(source(MM1(0.5), seed, 2**14), 0.05, True, min_n=20_000) for seed in range(count)
-    ]
-    assert (
-        np.mean([abs(r.mean - 1) <= r.half_width() for r in results])
-        > 0.95 - 3 * (0.95 * 0.05 / count) ** 0.5
-    )
+def test_coverage_and_length_on_a_queue():
+    count, ideal = 300, 1976 * (1.96 / 0.8) ** 2
+    results = [numeric.run_until(source(MM1(0.8), seed, 2**13), 0.2, True) for seed in range(count)]
+    covered = np.mean([low <= 4 <= high for low, high in (r.interval() for r in results)])
+    assert covered > 0.93 - 2 * (0.93 * 0.07 / count) ** 0.5
+    assert all(r.half_width() <= 0.2 * r.mean for r in results)
+    assert np.mean([r.n for r in results]) < 2.5 * ideal
+
+
+@pytest.mark.parametrize(("estimator", "least", "most"), [(None, 1.01, 1.4), (OBM(100), 1.9, 2.2)])
+def test_it_goes_on_past_a_narrow_first_look(estimator, least, most):
+    run = numeric.simulate(IID(), 10_000, seed=3)
+    target = 1.1 * numeric.estimate(run[:1000], estimator).half_width()
+    assert least <= numeric.run_until(run, target, estimator=estimator).n / 1000 <= most
+    for result in (
+        numeric.run_until(run[:1001], target, estimator=estimator),
+        numeric.run_until(run, target, max_n=1001, estimator=estimator),
+    ):
+        assert (result.n, result.warnings) == (1001, ())
+
+
+def test_a_single_column_is_a_series():
+    run = numeric.simulate(IID(), 3000, seed=3)
+    assert numeric.run_until(run[:, None], 0.05) == numeric.run_until(run, 0.05)
 
 
 @pytest.mark.parametrize(
