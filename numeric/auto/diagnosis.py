@@ -49,7 +49,7 @@ def diagnose(ratios: Array, outline: Array, n: int, tables: Tables) -> Findings:
     g = skewness(outline)
     heaviness = 1 + _HEAVINESS * g * g
     choice = choose(ratios, n, heaviness, tables)
-    plausible = choice.noise + g * g / 4
+    plausible = 1.5 * choice.noise + g**4
     g *= _UNDERSTATED * plausible / (plausible + _CHANCE_SKEWNESS)
     # Overlapping batch means have the relative variance 4m/3n.
     batch_size = 1

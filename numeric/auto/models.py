@@ -6,8 +6,8 @@ from ..arithmetic import Array
 from ..compiling.compiler import helper
 from .levels import LAGS
 
-# The autoregressions of order 0 to LAGS, and then MA(1).
-MODELS = LAGS + 2
+# The autoregressions of order 0 to LAGS, then MA(1), and the model of `wave.py`.
+MOVING_AVERAGE, WAVE, MODELS = range(LAGS + 1, LAGS + 4)
 # The rows of a level's fits. GAIN is a model's σ² over the cells' variance, NOISE the relative variance of
 # that σ² for normal data, and ERROR its squared prediction error, or infinity if the level cannot support it.
 GAIN, NOISE, ERROR = range(3)
@@ -89,7 +89,7 @@ def _moving_average(rho: Array, fits: Array, taps: Array) -> None:
     taps[0] = 1.0
     for k in range(1, LAGS + 1):
         taps[k] *= taps[k - 1]
-    fits[GAIN, MODELS - 1] = gain = 1 + 2 * rho[1]
+    fits[GAIN, MOVING_AVERAGE] = gain = 1 + 2 * rho[1]
     # Bartlett's formula for the variance of the sum of the autocovariances at lags −1, 0 and 1.
-    fits[NOISE, MODELS - 1] = 4 + 2 / (gain * gain)
-    fits[ERROR, MODELS - 1] = prediction_error(taps, LAGS, rho)
+    fits[NOISE, MOVING_AVERAGE] = 4 + 2 / (gain * gain)
+    fits[ERROR, MOVING_AVERAGE] = prediction_error(taps, LAGS, rho)

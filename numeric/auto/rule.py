@@ -19,11 +19,13 @@ from .models import (
     MODELS,
     NOISE,
     RIDGE,
+    WAVE,
     autoregressions,
     fit_models,
     longest_order,
     prediction_error,
 )
+from .wave import fit_wave
 
 _LEAST_CELLS = 16
 # A level whose squares are below this share of the run's is as good as constant: the run is periodic.
@@ -32,13 +34,15 @@ _CONSTANT = 1e-12
 # A model's weight is exp(−cost), over the root of its noise per cell.
 _LEVEL = 3.3
 _FIRST_LEVEL = -1.5
-_MODELS = (*(1.75 * order for order in range(LAGS + 1)), 1.3)
+_MODELS = (*(1.75 * order for order in range(LAGS + 1)), 1.3, 4.0)
 _MISFIT = 0.3
 _COARSE_MISFIT = 0.1
 # Too small an estimate counts for more than too large a one, since it makes the interval too narrow.
 _SHORTFALL = 0.45
 _RISE = 0.55
 _FALL = 0.22
+# The wave model's relative variance, times its cells.
+_WAVE_NOISE = 14
 
 # The rows of a level's table that follow those of its fits.
 _LOG_TIME, _WEIGHT = ERROR + 1, ERROR + 2
@@ -79,20 +83,33 @@ def choose(ratios: Array, n: int, heaviness: float, tables: Tables) -> Choice:
     while usable < len(ratios) and n >> usable >= _LEAST_CELLS and ratios[usable, 0] > _CONSTANT:
         usable += 1
     least = math.inf
+    recursion, rho, taps = tables.vectors[0], tables.vectors[1], tables.vectors[2]
     for j in range(usable - 1, -1, -1):
         count, fits = n >> j, tables.fits[j]
         top, unit = longest_order(count), ratios[j, 0] * (n - 1) / ((count - 1) << j)
-        fit_models(ratios[j], count, fits, tables.vectors[0])
+        fit_models(ratios[j], count, fits, recursion)
         # Centring biases an autoregression of order p by about −2p/count.
         tables.references[j] = math.log(unit * fits[GAIN, top] * (1 + 2 * top / count))
-        shared = (_LEVEL * j if j else _FIRST_LEVEL) + _surprise(ratios, n, j, usable, tables) / heaviness
+        for lag in range(1, LAGS + 1):
+            rho[lag] = ratios[j, lag] / (1 + RIDGE)
+        seen, surprise = fits[GAIN, top], 0.0
         for model in range(MODELS):
+            if model == WAVE:
+                gain = fit_wave(ratios[j], count, rho, recursion)
+                if not (gain > 0 and autoregressions(rho, LAGS, RIDGE, tables.forecast, taps)):
+                    fits[_LOG_TIME, WAVE], fits[_WEIGHT, WAVE] = 0.0, math.inf
+                    break
+                fits[GAIN, WAVE], fits[NOISE, WAVE] = gain, _WAVE_NOISE / count
+                fits[ERROR, WAVE], seen = prediction_error(taps, LAGS, ratios[j]), tables.forecast[GAIN, LAGS]
+            # The wave has its own forecast. The others share the longest autoregression's.
+            if model == 0 or model == WAVE:
+                surprise = _surprise(ratios, n, j, usable, seen, tables) / heaviness
             fits[_LOG_TIME, model] = math.log(unit * fits[GAIN, model])
-            below = max(tables.references[j] - fits[_LOG_TIME, model], 0.0)
+            below = 0.0 if model == WAVE else max(tables.references[j] - fits[_LOG_TIME, model], 0.0)
             misfit = count * math.log(fits[ERROR, model] / fits[ERROR, top])
             own = _MODELS[model] + _MISFIT * misfit + _SHORTFALL * below * below / _plain_noise(count)
-            fits[_WEIGHT, model] = shared + own
-            least = min(least, shared + own)
+            fits[_WEIGHT, model] = (_LEVEL * j if j else _FIRST_LEVEL) + surprise + own
+            least = min(least, fits[_WEIGHT, model])
     for j in range(usable):
         fits = tables.fits[j]
         for model in range(MODELS):
@@ -109,12 +126,13 @@ def _plain_noise(count: int) -> float:
 
 
 @helper
-def _surprise(ratios: Array, n: int, j: int, usable: int, tables: Tables) -> float:
-    """The cost of all coarser levels' departures from what level j's longest autoregression forecasts."""
+def _surprise(ratios: Array, n: int, j: int, usable: int, last: float, tables: Tables) -> float:
+    """The cost of all coarser levels' departures from the forecast of level j's model in `tables.vectors`.
+
+    `last` is the gain that the longest autoregression would find at level j, if that model were true.
+    """
     recursion, rho, taps = tables.vectors[0], tables.vectors[1], tables.vectors[2]
-    for lag in range(1, LAGS + 1):
-        rho[lag] = ratios[j, lag] / (1 + RIDGE)
-    cost, last = 0.0, tables.fits[j, GAIN, LAGS]
+    cost = 0.0
     for k in range(j + 1, usable):
         count, top = n >> k, longest_order(n >> k)
         growth = coarsen(rho, recursion, taps)

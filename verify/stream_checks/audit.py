@@ -148,6 +148,7 @@ class _Audit:
         noise = values - values.mean()
         runs = [values + t / 500, values + 9 * (t > 3500), noise.cumsum(), np.diff(values), values[:300]]
         runs += [np.where(t % 997 == 5, values, 0), np.repeat(np.exp(noise / noise.std()), 4)[:2000]]
+        runs.append(np.diff(values) + 9 * np.sin(t[1:] / 3.7) + values[1:] / 3)
         for run in runs:
             check_run(estimator, Run(run))
-        return f"{len(runs)} runs that drift, wander, alternate, or are short, idle or skewed"
+        return f"{len(runs)} runs that drift, wander, alternate, swing, or are short, idle or skewed"

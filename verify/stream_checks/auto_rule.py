@@ -56,13 +56,16 @@ def _auto(estimator: Auto, run: Run) -> Reference:
 
     rows = []
     for j, (width, level) in enumerate(zip(widths, levels, strict=True)):
-        shared = (3.3 * j or -1.5) + _surprise(levels[j:]) / (1 + 30 * g**2)
-        for model in level.models:
+        span = (LAGS + 1) << (len(levels) - 1 - j)
+        surprise = _surprise(levels[j:], _extended(level.rho, span))
+        costed = [(model, surprise, max(level.log_time - math.log(model.time), 0)) for model in level.models]
+        if wave := _wave(level, span):
+            costed.append((wave[0], _surprise(levels[j:], wave[1]), 0))
+        for model, surprise, below in costed:
             misfit = level.size * math.log(model.error / level.longest.error)
-            below = max(level.log_time - math.log(model.time), 0)
-            cost = model.cost + 0.3 * misfit + 0.45 * below**2 / level.noise
-            cost += math.log(model.noise * level.size) / 2
-            rows.append((math.log(model.time), model.noise, width, shared + cost))
+            cost = (3.3 * j or -1.5) + model.cost + 0.3 * misfit + 0.45 * below**2 / level.noise
+            cost += surprise / (1 + 30 * g**2) + math.log(model.noise * level.size) / 2
+            rows.append((math.log(model.time), model.noise, width, cost))
     logs, noises, cell_widths, costs = np.array(rows).T
     weights = np.exp(costs.min() - costs)
     log_time, noise = float(np.average(logs, weights=weights)), float(np.average(noises, weights=weights))
@@ -75,7 +78,7 @@ def _auto(estimator: Auto, run: Run) -> Reference:
         scales=scales,
         warnings=_warnings(run, widths[-1], time, noise),
         tolerance=_TOLERANCE,
-        skewness=float(np.clip(3 * g / (1 + 0.08 / (4 * noise + g**2)), -0.55, 0.55)),
+        skewness=float(np.clip(3 * g / (1 + 0.04 / (3 * noise + 2 * g**4)), -0.55, 0.55)),
     )
 
 
@@ -113,18 +116,38 @@ def _yule_walker(covariances: Array, p: int, ridge: float = _RIDGE) -> tuple[Arr
     return taps, taps @ matrix[0]
 
 
-def _surprise(levels: list[Level]) -> float:
-    """The cost of the coarser levels' departures from the first one's longest autoregression.
+def _extended(rho: Array, span: int) -> Array:
+    """The longest autoregression's autocovariances, to a lag past `span`."""
+    taps = _yule_walker(rho, LAGS)[0]
+    later = signal.lfilter([1], taps, np.zeros(span), zi=signal.lfiltic([1], taps, rho[:0:-1]))[0]
+    return np.concatenate([[1 + _RIDGE], rho[1:], later])
 
-    That model's autocovariances are run out to every lag that the widest cells span, and summed there.
+
+def _wave(level: Level, span: int) -> tuple[Model, Array] | None:
+    """A cosine through the correlations from lag 2, plus MA(1); and that model's autocovariances."""
+    if level.size < 128:
+        return None
+    rho = level.rho / (1 - _APART[0] / level.size)
+    cosine = np.linalg.lstsq(2 * rho[3:-1, None], rho[2:-2] + rho[4:])[0][0]
+    if not -1 < cosine < 0.7:
+        return None
+    shape = np.cos(math.acos(cosine) * np.arange(span))
+    wave = np.linalg.lstsq(shape[2 : LAGS + 1, None], rho[2:])[0][0] * shape
+    variance, covariance = rho[:2] - wave[:2]
+    if wave[0] < 0.15 or abs(covariance) >= variance / 2:
+        return None
+    covariances = np.append(rho[:2], wave[2:])
+    taps, time = _yule_walker(covariances, LAGS)[0], level.models[0].time * (variance + 2 * covariance)
+    return Model(time, 14 / level.size, taps @ level.rho[_APART] @ taps, 4), covariances
+
+
+def _surprise(levels: list[Level], covariances: Array) -> float:
+    """The cost of the coarser levels' departures from a model of the first one.
+
+    Its autocovariances run to every lag that the widest cells span, and are summed over those cells.
     """
     fine, *coarser = levels
-    if not coarser:
-        return 0.0
-    taps, error = _yule_walker(fine.rho, LAGS)
-    past = signal.lfiltic([1], taps, fine.rho[:0:-1])
-    later = signal.lfilter([1], taps, np.zeros((LAGS + 1) << len(coarser)), zi=past)[0]
-    covariances = np.concatenate([[1 + _RIDGE], fine.rho[1:], later])
+    taps, error = _yule_walker(covariances, LAGS)
     cost, last, last_gap = 0.0, fine, fine.log_time - math.log(error / taps.sum() ** 2)
     for k, level in enumerate(coarser, 1):
         offsets = np.arange(1 - 2**k, 2**k)

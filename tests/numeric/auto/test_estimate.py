@@ -164,7 +164,7 @@ def test_the_true_model_has_no_misfit_and_its_textbook_noise():
     gain, noise, misfit = fitted(0.9 ** np.arange(7))
     assert (gain[1], noise[1], misfit[1]) == pytest.approx((19, (2 + 4 * 19) / 1000, 0), abs=1e-6)
     gain, _, misfit = fitted([1, 0.4, 0, 0, 0, 0, 0])
-    assert (gain[-1], misfit[-1]) == pytest.approx((1.8, 0), abs=1e-6)
+    assert (gain[models.MOVING_AVERAGE], misfit[models.MOVING_AVERAGE]) == pytest.approx((1.8, 0), abs=1e-6)
 
 
 def two_scales(n, rng):
@@ -231,7 +231,9 @@ def test_only_the_side_of_the_long_tail_is_lengthened():
     assert (low + high) / 2 == pytest.approx(result.mean)
 
 
-@pytest.mark.parametrize(("period", "size"), [(24, 0.5), (24, 1), (24, 3), (24, 30), (12, 1), (7, 2)])
+@pytest.mark.parametrize(
+    ("period", "size"), [(24, 0.5), (24, 1), (24, 3), (24, 10), (168, 2), (12, 1), (7, 2)]
+)
 def test_a_wave_adds_nothing(period, size):
     wave, rng = size * np.sin(2 * np.pi * np.arange(100_000) / period), np.random.default_rng(9)
     estimates = [

@@ -7,7 +7,7 @@ import pytest
 
 from tavc import numeric, verify
 from tavc.core import Auto
-from tavc.numeric.auto import diagnosis, kernel, rule
+from tavc.numeric.auto import diagnosis, kernel, rule, wave
 from tavc.numeric.auto.reading import read_run
 from tavc.verify.stream_checks import audit
 
@@ -43,6 +43,8 @@ def test_the_uncompiled_rule_passes(audited):
                 "_FALL",
             ]
         ),
+        (rule, "_WAVE_NOISE", 15, "sigma2"),
+        (wave, "_LEAST_SHARE", 1, "sigma2"),
         (diagnosis, "_HEAVINESS", 31, "sigma2"),
         (rule, "_LEAST_CELLS", 32, "sigma2"),
         (diagnosis, "drifts", lambda cells: False, "warnings"),
