@@ -1,4 +1,4 @@
 """Auto, the default estimator: its pass over the data at every scale, its rule and its warnings.
 
-Read `multiscale.py` first, and then `rule.py`.
+Read `multiscale.py` first, then `reading.py` and `rule.py`. Pass and reading are both compiled.
 """
