@@ -26,6 +26,9 @@ def pair_counts(first: Lattice, second: Lattice, lags: np.ndarray) -> np.ndarray
     """How many pairs have each of these lags. The square of the smaller shift must fit 63 bits."""
     if first.shift > second.shift:
         return pair_counts(second, first, -lags)
+    if first.shift == second.shift == 1:
+        gaps = lags - (second.start - first.start)
+        return np.maximum(np.minimum(second.size, gaps + first.size) - np.maximum(gaps, 0), 0)
     common = gcd(first.shift, second.shift)
     a, b = first.shift // common, second.shift // common
     # Count the solutions of j·b − i·a = gap: j lies in a range, and in one class modulo a.
@@ -41,8 +44,15 @@ def pair_counts(first: Lattice, second: Lattice, lags: np.ndarray) -> np.ndarray
 def excess(first: Lattice, second: Lattice, threshold: int) -> tuple[int, ...]:
     """Σ(lag − threshold)ᵖ over the pairs whose lag is at least the threshold, for p = 0, 1 and 2."""
     top = second.last - first.start - threshold
-    across, down = first.size * first.shift, second.size * second.shift
-    b, a = sorted((first.shift, second.shift))
+    if top < 0:
+        return 0, 0, 0
+    if first.size == second.size == 1:
+        return 1, top, top * top
+    # A single position has any shift, and one that matches the other's needs no Euclid.
+    one = first.shift if first.size > 1 else second.shift
+    other = second.shift if second.size > 1 else one
+    across, down = first.size * one, second.size * other
+    b, a = sorted((one, other))
     # A rectangle of pairs is a signed sum of four quadrants.
     corners = (_triangle(a, b, top - cut) for cut in (0, across, down, across + down))
     return tuple(whole - left - right + both for whole, left, right, both in zip(*corners, strict=True))
@@ -101,6 +111,8 @@ class _Walk(NamedTuple):
 def _residues(start: int, step: int, modulus: int, size: int) -> Moments:
     """The moments of (start + i·step) mod modulus, for 0 ≤ i < size."""
     start, step = start % modulus, step % modulus
+    if step == 0:
+        return size, size * start, size * start**2, size * start**3
     later = _staircase(step, modulus, start, size - 1, up=_Walk(-modulus), right=_Walk(step, _point(step)))
     return _Walk(start, _point(start)).then(later).noted
 

@@ -59,7 +59,7 @@ def _over_pairs(a: Blocks | Vector, b: Blocks | Vector, by_lag: np.ndarray) -> f
     lags = np.arange(len(by_lag)) + 1 - b.m
     cut = a.m + b.m - 1 - len(by_lag)
     lags[b.m :] += cut
-    inside = _pairs_from(a.lattice, b.lattice, 1) - _pairs_from(a.lattice, b.lattice, cut + 1)
+    inside = cut and _pairs_from(a.lattice, b.lattice, 1) - _pairs_from(a.lattice, b.lattice, cut + 1)
     return float(pair_counts(a.lattice, b.lattice, lags) @ by_lag + inside * by_lag[b.m - 1])
 
 

@@ -10,42 +10,66 @@ from .keeping import KeepingKernel
 from .kernel import Reading
 from .segments import require_window
 
+# On a short run the window's transform costs more than the data's, so the last one is kept.
+_LONGEST_KEPT = 1 << 14
 
-class PeriodogramKernel(KeepingKernel, serves=(Periodogram,)):
+
+class _Smoothing(KeepingKernel):
+    """Damerdji et al. (1997), Eq 16, with each frequency once."""
+
+    _kept: tuple[int, int, Array] | None = None
+
+    def circle(self, n: int) -> tuple[int, Array]:
+        """The length around which lags wrap, and their weights."""
+        raise NotImplementedError
+
+    def by_fft(self) -> Number:
+        fft, n, kept = imported("scipy.fft"), self.n, self._kept
+        if kept and kept[0] == n:
+            _, length, gains = kept
+        else:
+            length, weights = self.circle(n)
+            gains = (2 * fft.rfft(weights, length).real - weights[0]) / length
+            gains[1 : (length + 1) // 2] *= 2
+            self._kept = (n, length, gains) if n <= _LONGEST_KEPT else None
+        transform: Array = fft.rfft(self.data - self.mean, length)
+        # Weighting first keeps the squares in range.
+        return ((transform * gains).view(float) * transform.view(float)).sum() / n
+
+
+class PeriodogramKernel(_Smoothing, serves=(Periodogram,)):
     def __init__(self, estimator: Periodogram, arithmetic: Arithmetic) -> None:
         super().__init__(estimator, arithmetic)
         require_window(estimator, estimator.m)
         self.window = window_shape(estimator.window, estimator.m, arithmetic)
 
+    def circle(self, n: int) -> tuple[int, Array]:
+        return n, self.window.values(self.arithmetic)
+
     def read(self) -> Reading:
-        centred = self.data - self.mean
+        if self.arithmetic.is_double:
+            return Reading(self.by_fft(), self.estimator.m)
         weights = self.window.values(self.arithmetic)
-        smooth = _by_fft if self.arithmetic.is_double else _by_lags
-        return Reading(smooth(centred, weights) / self.n, self.estimator.m)
+        return Reading(_by_lags(self.data - self.mean, weights) / self.n, self.estimator.m)
 
 
-class AllLagsKernel(KeepingKernel):
+class AllLagsKernel(_Smoothing):
     def __init__(self, estimator: Spectral, arithmetic: Arithmetic) -> None:
         super().__init__(estimator, arithmetic)
         window_values(estimator.window, estimator.m, 1, arithmetic)  # It refuses Fractions now, if ever.
 
+    def circle(self, n: int) -> tuple[int, Array]:
+        """With enough zeros after the run, no lag wraps around."""
+        weights = window_values(self.estimator.window, self.estimator.m, n, self.arithmetic)
+        return imported("scipy.fft").next_fast_len(n + len(weights), real=True), weights
+
     def read(self) -> Reading:
-        m, n, centred = self.estimator.m, self.n, self.data - self.mean
-        weights = window_values(self.estimator.window, m, n, self.arithmetic)
-        if self.arithmetic.is_double:  # With enough zeros after the run, no lag wraps around.
-            length = imported("scipy.fft").next_fast_len(n + len(weights), real=True)
-            return Reading(_by_fft(np.pad(centred, (0, length - n)), weights) / n, lag_count(m))
+        m, n = self.estimator.m, self.n
+        if self.arithmetic.is_double:
+            return Reading(self.by_fft(), lag_count(m))
+        centred, weights = self.data - self.mean, window_values(self.estimator.window, m, n, self.arithmetic)
         products = np.array([centred[lag:] @ centred[: n - lag] for lag in range(len(weights))])
         return Reading((2 * (weights @ products) - weights[0] * products[0]) / n, lag_count(m))
-
-
-def _by_fft(centred: Array, weights: Array) -> Number:
-    """Damerdji et al. (1997), Eq 16, with each frequency once."""
-    fft, n = imported("scipy.fft"), len(centred)
-    transform: Array = fft.rfft(centred, norm="ortho")
-    one_sided: Array = fft.rfft(weights, n)
-    terms = (transform.real**2 + transform.imag**2) * (2 * one_sided.real - weights[0])
-    return terms.sum() + terms[1 : (n + 1) // 2].sum()
 
 
 def _by_lags(centred: Array, weights: Array) -> Number:
