@@ -1,6 +1,9 @@
 """The commonest jobs beside ArviZ's `mcse`, in CPU time: a sampler's draws, and one short run with its interval.
 
 OPENBLAS_NUM_THREADS=1 python benchmarks/short_speed.py
+
+The targets are for a repeated call. A last table has the calls that must first plan a kernel, or work out the degrees
+of freedom at a new length.
 """
 
 import itertools
@@ -15,9 +18,13 @@ import arviz
 import numpy as np
 
 from tavc import core, numeric
+from tavc.numeric.freedom import degrees, lattices
+from tavc.numeric.streaming import spares
 
 N = 1000
 SHAPE = (4, N, 500)
+# ArviZ is quickest on independent data. These have the zeros that Regenerative needs.
+RUN = np.maximum(np.random.default_rng(1).normal(size=N), 0)
 FIXED = [
     *["SampleVariance()", "NBM(30)", "PartialBatch(30)", "OBM(30)", "BatchMeans(32, 8)"],
     *["DBM(16)", "DOBM(16, 8)", "DPBM(16)", "CompactDPBM(16)", "Regenerative()"],
@@ -53,11 +60,26 @@ def with_interval(y: np.ndarray, estimator: core.Estimator) -> None:
 
 
 def one_run() -> Iterator[tuple[str, float, float]]:
-    """ArviZ is quickest on independent data. These have the zeros that Regenerative needs."""
-    y = np.maximum(np.random.default_rng(1).normal(size=N), 0)
     for name in ["Auto()", *FIXED]:
-        ours, theirs = seconds(partial(with_interval, y, core.parse(name)), partial(arviz.mcse, y))
+        ours, theirs = seconds(partial(with_interval, RUN, core.parse(name)), partial(arviz.mcse, RUN))
         yield f"{name} with its interval ÷ ArviZ's mcse, n = {N}", ours / theirs, 1
+
+
+def first_calls() -> None:
+    def new_length(estimator: core.Estimator) -> None:
+        degrees._degrees.cache_clear()
+        lattices.excess.cache_clear()
+        with_interval(RUN, estimator)
+
+    def new_estimator(estimator: core.Estimator) -> None:
+        spares.forget()
+        new_length(estimator)
+
+    print("\n| ÷ ArviZ's mcse | at a new length | with a new estimator |\n|---|---:|---:|")
+    for name in ["Auto()", *FIXED]:
+        calls = (partial(call, core.parse(name)) for call in (new_length, new_estimator))
+        length, estimator, theirs = seconds(*calls, partial(arviz.mcse, RUN), rounds=3)
+        print(f"| {name} | {length / theirs:.2f} | {estimator / theirs:.2f} |")
 
 
 def many_chains() -> Iterator[tuple[str, float, float]]:
@@ -89,4 +111,6 @@ def report(rows: Iterator[tuple[str, float, float]]) -> int:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    sys.exit(int(report(targets()) > 0))
+    missed = report(targets())
+    first_calls()
+    sys.exit(int(missed > 0))

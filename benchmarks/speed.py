@@ -2,11 +2,13 @@
 
 python benchmarks/speed.py [N ...]      n = 10⁶, 10⁷ and 10⁸ by default
 
-A time is the least of many calls, each with its result. The calls take turns, so that a slow spell of the machine
-falls on all alike. Memory is the peak that Python and NumPy allocate during one call, beyond the data.
+A time is the least CPU time of many calls, each with its result. The calls take turns, so that a slow spell of the
+machine falls on all alike. Memory is the peak that Python and NumPy allocate during one call, beyond the data.
 """
 
+import itertools
 import math
+import resource
 import subprocess
 import sys
 import tempfile
@@ -21,11 +23,13 @@ from typing import Any
 import arviz
 import numpy as np
 import pyblock
+import short_speed
 from arch.covariance.kernel import Bartlett
 from river.stats import Var
 from statsmodels.stats.sandwich_covariance import S_hac_simple
 
 from tavc import core, numeric
+from tavc.numeric.streaming import spares
 
 TARGET_N = 10**7
 SIZES = (100, 1000, 100_000)
@@ -62,19 +66,26 @@ PEERS: dict[str, tuple[Callable[[np.ndarray], Any], int]] = {
 }
 
 
+def cpu_time() -> float:
+    """That of this process and of the commands that it has run."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
 def seconds(calls: dict[str, Callable[[], Any]], rounds: int = 20) -> dict[str, float]:
     """A call sits out the later rounds once it has had three turns and two seconds."""
     times: dict[str, list[float]] = {name: [] for name in calls}
     for _ in range(rounds):
         for name, call in calls.items():
             if len(times[name]) < 3 or sum(times[name][1:]) < 2:
-                start = time.perf_counter()
+                start = cpu_time()
                 call()
-                times[name].append(time.perf_counter() - start)
+                times[name].append(cpu_time() - start)
     return {name: min(taken) for name, taken in times.items()}
 
 
 def megabytes(call: Callable[[], Any]) -> float:
+    spares.forget()  # so that the kernel's own memory is counted
     tracemalloc.start()
     call()
     peak = tracemalloc.get_traced_memory()[1]
@@ -155,10 +166,9 @@ def main(lengths: list[int]) -> None:
             for n in lengths
         ]
         print(f"| {name} | {' | '.join(cells)} | {memory[name]} |")
-    if TARGET_N in lengths:
-        print("\n| target | measured | at most | |\n|---|---:|---:|---|")
-        for name, value, most in targets({name: t for (name, n), t in times.items() if n == TARGET_N}):
-            print(f"| {name} | {value:.3g} | {most:g} | {'met' if value <= most else 'MISSED'} |")
+    at_target = {name: taken for (name, n), taken in times.items() if n == TARGET_N}
+    print()
+    short_speed.report(itertools.chain(short_speed.targets(), targets(at_target) if at_target else ()))
 
 
 if __name__ == "__main__":

@@ -82,7 +82,7 @@ class Ledger:
         if len(head) < 2 and (sum(map(len, head)) <= PIECE or len(head[0]) <= self._stored()):
             values = head[0] if head else self.arithmetic.zeros(0)
             require_finite(values, 0, before)
-            _require_one_flag_each(flags, marks, len(values))
+            require_one_flag_each(flags, marks, len(values))
             self._take(values, marks)
             return
         draft, before = self._copy(), self.n
@@ -144,7 +144,7 @@ class Ledger:
         before, offset = self.n, 0
         for values in source:
             if flags is not None and offset + len(values) > len(marks):
-                _require_one_flag_each(flags, marks, offset + len(values) + sum(map(len, source)))
+                require_one_flag_each(flags, marks, offset + len(values) + sum(map(len, source)))
             self._take(values, marks[offset : offset + len(values)])
             # NaN and infinity always reach the sum of squares.
             if self.arithmetic.is_double and not all(
@@ -152,7 +152,7 @@ class Ledger:
             ):
                 require_finite(values, offset, before)
             offset += len(values)
-        _require_one_flag_each(flags, marks, offset)
+        require_one_flag_each(flags, marks, offset)
 
     def _take(self, values: Array | list[Any], flags: Array) -> None:
         if len(self.pending) + len(values) > self.room:
@@ -205,6 +205,6 @@ def _kernel(estimator: Estimator, arithmetic: Arithmetic) -> Kernel:
     return kernel_for(estimator, arithmetic)
 
 
-def _require_one_flag_each(flags: Any, marks: Array, count: int) -> None:
+def require_one_flag_each(flags: Any, marks: Array, count: int) -> None:
     if flags is not None and len(marks) != count:
         raise BadData(f"there are {len(marks)} flags for {count} values")

@@ -27,7 +27,7 @@ class Spare:
 
     def __init__(self, estimator: Estimator) -> None:
         ledger = Ledger(estimator, DOUBLE)
-        ledger.checked_flags(None)
+        self.checked_flags = ledger.checked_flags
         self.kernels, self.coefficients = ledger.kernels, ledger.coefficients
         self.key = _key(estimator)
         self._states = [kernel.state for kernel in self.kernels]

@@ -103,8 +103,8 @@ def estimate(
 ) -> Result:
     """The result of a stream that is given `data`: a list, array, Series or generator."""
     estimator = _AUTO if estimator is None else as_estimator(estimator)
-    if number is float and flags is None:
-        return estimate_whole(data, estimator)
+    if number is float:
+        return estimate_whole(data, estimator, flags)
     running = stream(estimator, number)
     running.extend(data, flags)
     return running.result()

@@ -13,10 +13,11 @@ from ..arithmetic import DOUBLE, quietly
 from ..result import Result
 from ..rules.kernel import WholeRun
 from . import spares
+from .ledger import require_one_flag_each
 from .observations import pieces, require_finite
 from .readout import read_out
 
-_NO_VALUES, _NO_FLAGS = np.zeros(0), np.zeros(0, dtype=bool)
+_NO_VALUES = np.zeros(0)
 
 
 def as_doubles(data: Any) -> Any:
@@ -26,21 +27,24 @@ def as_doubles(data: Any) -> Any:
     return values
 
 
-def estimate_whole(data: Any, estimator: Estimator) -> Result:
+def estimate_whole(data: Any, estimator: Estimator, flags: Any = None) -> Result:
     """What a stream of doubles gives, to the last bit."""
-    if isinstance(estimator, Rule):
+    if isinstance(estimator, Rule) and flags is None:
         return quietly(_by_rule, _joined(data), estimator)
     spare = spares.take(estimator)
-    source, first = pieces(data, DOUBLE), spare.kernels[0]
+    marks, source, first = spare.checked_flags(flags), pieces(data, DOUBLE), spare.kernels[0]
     values, n = next(source, _NO_VALUES), 0
     # All pieces but the last are whole blocks.
     while values is not None:
-        following = next(source, None)
+        following, end = next(source, None), n + len(values)
+        if flags is not None and (following is None or end >= len(marks)):
+            rest = 0 if following is None else len(following) + sum(map(len, source))
+            require_one_flag_each(flags, marks, end + rest)
         for kernel in spare.kernels:
-            kernel.advance(values, _NO_FLAGS, finish=following is None)
+            kernel.advance(values, marks[n:end], finish=following is None)
         if not math.isfinite(first.spread.value):  # NaN and infinity always reach the sum of squares.
             require_finite(values, n, 0)
-        values, n = following, n + len(values)
+        values, n = following, end
     estimator.require(n)
     result = quietly(read_out, estimator, spare.kernels, spare.coefficients)
     spares.put_back(spare)

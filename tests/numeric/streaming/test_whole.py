@@ -59,3 +59,15 @@ def test_few_and_small_kernels_are_kept_and_no_data():
         numeric.estimate(RUNS[0], core.Periodogram(m))
     assert len(spares._spares) == spares._MOST_SPARES
     assert not any(len(spare.kernels[0].state.data) for spare in spares._spares.values())
+
+
+@pytest.mark.parametrize("count", [0, 256, 999, 1001])
+def test_flags_follow_the_pieces(monkeypatch, count):
+    monkeypatch.setattr(observations, "PIECE", 256)
+    estimator, flags = core.Regenerative(None), RUNS[0] == 0
+    assert (
+        numeric.estimate(iter(RUNS[0]), estimator, flags=flags).dof
+        == streamed(RUNS[0], core.Regenerative()).dof
+    )
+    with pytest.raises(core.BadData, match=f"{count} flags for 1000 values"):
+        numeric.estimate(iter(RUNS[0]), estimator, flags=np.resize(flags, count))
