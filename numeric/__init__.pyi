@@ -1,6 +1,11 @@
 from . import published as published
 from .files import read as read
 from .freedom import degrees_of_freedom as degrees_of_freedom
+from .influence.covariances import covariance as covariance
+from .influence.functions import derived as derived
+from .influence.quantiles import quantile as quantile
+from .influence.value import Value as Value
+from .influence.weighted import estimate as estimate
 from .result import Result as Result
 from .runs.chains import chains as chains
 from .runs.chains import table as table
@@ -13,6 +18,5 @@ from .runs.warmup import warmup as warmup
 from .simulation.simulators import simulate as simulate
 from .simulation.simulators import simulate_chunks as simulate_chunks
 from .streaming.streams import Stream as Stream
-from .streaming.streams import estimate as estimate
 from .streaming.streams import load as load
 from .streaming.streams import stream as stream

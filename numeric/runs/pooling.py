@@ -6,6 +6,7 @@ objects the numbers of an exact stream, so that one quantity and thousands are p
 
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..arithmetic import Array, Number, quietly
 from ..result import Result
 from ..streaming.readout import CONSTANT
 from .agreement import beyond_chance, disagreement, inherited, missed_share, too_short
+from .weighing import as_influences
 
 # From so many degrees of freedom, the spread between short runs is a better guide than their own estimates.
 _MANY = 15
@@ -51,7 +53,8 @@ def pool(results: Iterable[Result] | Mapping[Any, Result], between: bool = True)
 
     σ² is the larger of the runs' own average and what the spread between their means implies. For many short
     runs it is the second alone. `between=False` uses only the first. A mapping gives its values.
-    `estimator`, `batch_size`, `window` and `scales` are those of the longest run.
+    `estimator`, `batch_size`, `window` and `scales` are those of the longest run. Runs whose rows have weights
+    count by their total weight.
 
     >>> from tavc import numeric
     >>> from tavc.core import NBM
@@ -63,6 +66,20 @@ def pool(results: Iterable[Result] | Mapping[Any, Result], between: bool = True)
     found = _checked(results)
     if len(found) == 1:
         return found[0]
+    if all(run.mean_weight is None for run in found):
+        return _pool(found, between)
+    influences, overall, more = as_influences(found)
+    pooled = _pool(influences, between)
+    # The warning is to quote the runs' own means.
+    said, meant = (
+        disagreement([r.mean for r in runs], pooled.estimator, between) for runs in (influences, found)
+    )
+    return replace(
+        pooled, **overall, warnings=more + tuple(meant if w == said else w for w in pooled.warnings)
+    )
+
+
+def _pool(found: list[Result], between: bool) -> Result:
     kind = float if isinstance(found[0].mean, float) else object
     runs = Runs(
         np.array([run.n for run in found]),
