@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from contextlib import ExitStack
 from typing import Annotated, Any
 
 import typer
@@ -38,6 +39,15 @@ def run(
         bool,
         typer.Option("--compare", help="Also show what the rules of ArviZ, emcee, coda and others give."),
     ] = False,
+    weights: Annotated[
+        str | None, _option("COLUMN", "A column of multiplicities, importance weights or durations.")
+    ] = None,
+    time: Annotated[
+        str | None, _option("COLUMN", "A column of times. Each value holds until the next row's time.")
+    ] = None,
+    quantile: Annotated[
+        list[float] | None, _option("P", "Also estimate this quantile, such as 0.9. Repeatable.")
+    ] = None,
     level: Annotated[float, _option("P", "The confidence level. [default: 0.95]")] = 0.95,
     warmup: Annotated[
         str | None,
@@ -83,12 +93,15 @@ def run(
     from ...core import parse
     from ...numeric import files as reading
     from ...numeric import stream
+    from ...numeric.files.source.scratch import Scratch
+    from .held import hold_runs
     from .series import Plan, finish_runs
     from .summary import Columns
     from .terminal import messages_on_stderr, printable, progress_bar
     from .text_table import as_text
 
-    _check_arguments(files, level, index)
+    shares = tuple(dict.fromkeys(quantile or ()))
+    _check_arguments(files, level, shares, index)
     request = reading.make_request(
         columns=column or (),
         by=by,
@@ -102,23 +115,32 @@ def run(
         table=table,
         where=where or (),
         warmup=warmup,
+        weights=weights,
+        time=time,
     )
     chosen: Any = parse(estimator)
-    plan = Plan(chosen, request.warmup or 0, plots=plot is not None, compares=compare)
+    plan = Plan(chosen, request.warmup or 0, plots=plot is not None, compares=compare, quantiles=shares)
     if plot is not None:
         from .plot import check_target
 
         check_target(plot)
     variables = None if index is None else reading.load_index(index, request)
     columns, notes = Columns(files, request), []
-    with messages_on_stderr():
+    with messages_on_stderr(), ExitStack() as stack:
         # An estimator that cannot run is refused before any file is read.
         stream(plan.estimator)
+        # These take several passes, and a quantile takes them over all the files together.
+        holds = shares or weights is not None or time is not None
+        scratch = stack.enter_context(Scratch()) if holds else None
         for path in files:
             name, remarks = reading.file_name(path), reading.Remarks()
             with progress_bar(name) as progress:
                 chunks = reading.read_chunks(path, request, remarks, variables, progress)
-                columns.add(name, finish_runs(chunks, plan), remarks)
+                if scratch:
+                    runs = hold_runs(chunks, plan, request, remarks, scratch, name)
+                else:
+                    runs = finish_runs(chunks, plan)
+                columns.add(name, runs, remarks)
             notes += [f"{name}: {note}" for note in remarks.notes.values()]
         summaries = columns.summaries(plan, level, notes)
         if plot is not None:
@@ -131,7 +153,10 @@ def run(
     print(json.dumps(records, indent=2, allow_nan=False) if as_json else as_text(summaries))
 
 
-def _check_arguments(files: list[str], level: float, index: str | None) -> None:
+def _check_arguments(files: list[str], level: float, shares: tuple[float, ...], index: str | None) -> None:
+    for p in shares:
+        if not 0 < p < 1:
+            raise BadParameter(f"--quantile takes a number between 0 and 1, such as 0.9, not {p:g}")
     if not 0 < level < 1:
         raise BadParameter(f"--level takes a number between 0 and 1, such as 0.95, not {level:g}")
     if [*files, index].count("-") > 1:

@@ -63,6 +63,11 @@ def _draw_column(axes: list, summary: Summary) -> None:
     outlines = [Outline(t.positions, t.means, t.low, t.high, run.dropped, name) for name, run, t in runs]
     result = summary.result
     trace(axes[0], outlines, name=_label(summary.name), mean=result and result.mean)
+    for found in summary.quantiles:
+        if (value := found.record["value"]) is not None:
+            axes[0].axhline(value, color="0.3", linestyle=":", linewidth=1)
+            place = axes[0].get_yaxis_transform()
+            axes[0].text(1.005, value, repr(found.record["p"]), transform=place, va="center", size="small")
     scale_profile(
         axes[1],
         [run.scales for _, run, _ in runs],

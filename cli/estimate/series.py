@@ -1,9 +1,9 @@
 """One run of one column, from its values to its result."""
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,10 +11,13 @@ from ... import numeric
 from ...core import Auto, BadData, Estimator, NotEnoughData
 from ...numeric.files import Chunk
 from ...numeric.files.common.request import Warmup, warmup_count
-from ...numeric.files.grouping import PIECE_LENGTH, pieces
+from ...numeric.files.grouping import pieces
 from ...numeric.files.source.scratch import Scratch
+from ...numeric.influence.rows import Source
 from ...numeric.runs.comparison import USUAL
 from ...numeric.runs.many import LONG, estimate_each
+from ...numeric.runs.pooling import lone
+from .spill import Spill
 from .trace import Trace
 
 # Series past this many wait in a temporary file, so that only so many streams take memory.
@@ -31,6 +34,7 @@ class Plan:
     warmup: Warmup = 0
     plots: bool = False
     compares: bool = False
+    quantiles: tuple[float, ...] = ()
 
 
 @dataclass(slots=True)
@@ -38,7 +42,8 @@ class Run:
     """What became of a series. It has a `result`, or else the `error` that says why not.
 
     `label` tells it from the other runs of its column, and is empty if there are none. `last` is its last value,
-    which is all that there is to pool of a run of one row.
+    which with `last_weight` is all that there is to pool of a run of one row. `rows` reads it again, after its
+    warm-up, if it was held for that.
     """
 
     column: str
@@ -49,8 +54,12 @@ class Run:
     missing: int = 0
     dropped: int = 0
     last: float = 0.0
+    last_weight: float | None = None
+    rows: Source | None = None
     result: "numeric.Result | None" = None
     error: str | None = None
+    # Why a result that may be pooled with others cannot stand alone.
+    needs_company: str | None = None
     warnings: list[str] = field(default_factory=list)
     trace: Trace | None = None
     scales: tuple[tuple[int, float], ...] = ()
@@ -60,8 +69,23 @@ class Run:
         short = self.dropped and isinstance(error, NotEnoughData)
         self.error = f"{error} after a warm-up of {self.dropped}" if short else str(error)
 
+    def alone(self, estimator: Estimator) -> "numeric.Result":
+        """The result of a run of one row."""
+        return replace(lone(self.last, estimator), mean_weight=self.last_weight)
 
-class _Live:
+    def to_drop(self, warmup: Warmup, values: Callable[[], Iterator[np.ndarray]]) -> int:
+        if not isinstance(warmup, str):
+            return warmup_count(warmup, self.seen)
+        try:
+            found = numeric.warmup(values(), warn=False)
+        except (BadData, NotEnoughData) as error:
+            self.warnings.append(f"No warm-up was dropped: {error}.")
+            return 0
+        self.warnings += found.warnings
+        return int(found)
+
+
+class Live:
     """Feeds a run's values to the estimator as they come."""
 
     def __init__(self, run: Run, plan: Plan, warmup: int) -> None:
@@ -102,13 +126,10 @@ class _Stored:
     """Keeps a run's values in a temporary file, to be read again at the end."""
 
     def __init__(self, run: Run, plan: Plan, file: Scratch) -> None:
-        self.run, self.plan, self.file = run, plan, file
-        self.offsets, self.sizes = array("q"), array("q")
+        self.run, self.plan, self.spill = run, plan, Spill(file)
 
     def add(self, values: np.ndarray) -> None:
-        self.offsets.append(self.file.size)
-        self.sizes.append(values.nbytes)
-        self.file.append(np.ascontiguousarray(values).data)
+        self.spill.add(values)
 
     @property
     def is_simple(self) -> bool:
@@ -116,49 +137,28 @@ class _Stored:
         return 0 < self.run.seen <= LONG and not (self.run.trace or self.plan.compares)
 
     def after_warmup(self) -> np.ndarray:
-        self.run.dropped = min(self._to_drop(), self.run.seen)
-        parts = list(self._pieces())
+        self.run.dropped = min(self.run.to_drop(self.plan.warmup, self.spill.pieces), self.run.seen)
+        parts = list(self.spill.pieces())
         return (parts[0] if len(parts) == 1 else np.concatenate(parts))[self.run.dropped :]
 
     def finish(self) -> None:
-        live = _Live(self.run, self.plan, self._to_drop())
-        for values in self._pieces():
+        live = Live(self.run, self.plan, self.run.to_drop(self.plan.warmup, self.spill.pieces))
+        for values in self.spill.pieces():
             live.add(values)
         live.finish()
-
-    def _to_drop(self) -> int:
-        warmup = self.plan.warmup
-        return self._warmup() if isinstance(warmup, str) else warmup_count(warmup, self.run.seen)
-
-    def _pieces(self) -> Iterator[np.ndarray]:
-        parts, waiting = [], 0
-        for offset, size in zip(self.offsets, self.sizes, strict=True):
-            parts.append(np.frombuffer(self.file.read(offset, size)))
-            if (waiting := waiting + len(parts[-1])) >= PIECE_LENGTH or offset == self.offsets[-1]:
-                yield parts[0] if len(parts) == 1 else np.concatenate(parts)
-                parts, waiting = [], 0
-
-    def _warmup(self) -> int:
-        try:
-            found = numeric.warmup(self._pieces(), warn=False)
-        except (BadData, NotEnoughData) as error:
-            self.run.warnings.append(f"No warm-up was dropped: {error}.")
-            return 0
-        self.run.warnings += found.warnings
-        return int(found)
 
 
 def finish_runs(chunks: Iterator[Chunk], plan: Plan) -> list[Run]:
     """Every series of one file."""
-    series: dict[tuple[str, str | None], _Live | _Stored] = {}
+    series: dict[tuple[str, str | None], Live | _Stored] = {}
     traced: dict[str, int] = {}
     with ExitStack() as stack:
         file = None
         for column, group, values in pieces(chunks):
             if (target := series.get((column, group))) is None:
-                run = Run(column, group, trace=_trace(column, traced) if plan.plots else None)
+                run = Run(column, group, trace=new_trace(column, traced) if plan.plots else None)
                 if isinstance(plan.warmup, int) and len(series) < MAX_STREAMS:
-                    target = _Live(run, plan, plan.warmup)
+                    target = Live(run, plan, plan.warmup)
                 else:
                     file = file or stack.enter_context(Scratch())
                     target = _Stored(run, plan, file)
@@ -173,7 +173,7 @@ def finish_runs(chunks: Iterator[Chunk], plan: Plan) -> list[Run]:
     return [target.run for target in series.values()]
 
 
-def _finish(series: list[_Live | _Stored], plan: Plan) -> None:
+def _finish(series: list[Live | _Stored], plan: Plan) -> None:
     simple = []
     for target in series:
         if isinstance(target, _Stored) and target.is_simple:
@@ -198,7 +198,7 @@ def _present(values: np.ndarray, run: Run) -> np.ndarray:
     return kept
 
 
-def _trace(column: str, traced: dict[str, int]) -> Trace | None:
+def new_trace(column: str, traced: dict[str, int]) -> Trace | None:
     # Some of the columns may turn out to be empty, and are not drawn.
     if column not in traced and len(traced) >= 4 * MAX_PLOTTED_COLUMNS:
         return None

@@ -1,6 +1,5 @@
 """From the runs of all files to one record for each column."""
 
-import math
 import os
 import re
 from collections import defaultdict
@@ -13,7 +12,9 @@ from ...numeric.files import Remarks, Request
 from ...numeric.files.common.names import matches
 from ...numeric.files.common.request import left_out, listed, shown
 from ...numeric.runs.comparison import USUAL, pooled
-from ...numeric.runs.pooling import lone, takes_lone
+from ...numeric.runs.pooling import takes_lone
+from .figures import figures
+from .quantiles import Quantile, quantiles_of
 from .series import Plan, Run
 
 _MAX_RUN_WARNINGS = 5
@@ -33,6 +34,7 @@ class Summary:
     fault: str | None = None
     result: "numeric.Result | None" = None
     comparison: "numeric.Comparison | None" = None
+    quantiles: list[Quantile] = field(default_factory=list)
     record: dict[str, Any] = field(default_factory=dict)
 
 
@@ -124,8 +126,10 @@ class Columns:
         if not summary.fault and takes_lone(plan.estimator, [run.seen - run.dropped for run in runs]):
             for run in runs:
                 if run.seen - run.dropped == 1:
-                    run.result, run.error = lone(run.last, plan.estimator), None
+                    run.result, run.error = run.alone(plan.estimator), None
         error = summary.fault or next((_of_run(run, run.error) for run in runs if run.error), None)
+        if error is None and len(runs) == 1:
+            error = runs[0].needs_company
         if error is None:
             results = [run.result for run in runs if run.result]
             try:
@@ -144,7 +148,7 @@ class Columns:
         summary.record = {
             "column": summary.name,
             "n": sum(run.seen - run.dropped for run in runs),
-            **_figures(summary.result, level, warnings),
+            **figures(summary.result, level, warnings),
             "level": level,
             "estimator": repr(plan.estimator),
             "runs": len(runs),
@@ -152,6 +156,15 @@ class Columns:
             "missing": missing,
             "warnings": [f"There is no estimate: {error}.", *warnings] if error else warnings,
         }
+        for key, name in (("weights", self.request.weights), ("time", self.request.time)):
+            if name is not None:
+                summary.record[key] = name
+        if plan.quantiles:
+            sources = [run.rows for run in runs if run.rows] if summary.result else []
+            summary.quantiles = quantiles_of(sources, plan, level)
+            records = summary.record["quantiles"] = [found.record for found in summary.quantiles]
+            for record in records:
+                record["warnings"] = [_with_names(warning, runs) for warning in record["warnings"]]
         if isinstance(plan.estimator, Rule):
             summary.record["window"] = summary.result and summary.result.window
         if plan.compares:
@@ -163,7 +176,7 @@ class Columns:
 
 def _uncompared(run: Run, plan: Plan) -> "numeric.Comparison":
     """A run of one row is the same to every rule."""
-    return numeric.Comparison({rule: lone(run.last, rule) for rule in (*USUAL, plan.estimator)})
+    return numeric.Comparison({rule: run.alone(rule) for rule in (*USUAL, plan.estimator)})
 
 
 def _of_run(run: Run, text: str) -> str:
@@ -175,24 +188,3 @@ def _with_names(warning: str, runs: list[Run]) -> str:
     if len(runs) == 1:
         return warning
     return re.sub(r"(?:^Run|(?<=of )run) (\d+)\b", lambda match: runs[int(match[1]) - 1].label, warning)
-
-
-def _figures(result: "numeric.Result | None", level: float, warnings: list[str]) -> dict[str, Any]:
-    keys = ("mean", "sigma2", "standard_error", "interval", "effective_sample_size", "dof", "batch_size")
-    figures: dict[str, Any] = dict.fromkeys(keys)
-    if result is None:
-        return figures
-    figures.update(mean=result.mean, sigma2=result.sigma2, batch_size=result.batch_size)
-    if result.sigma2 >= 0:
-        figures.update(
-            standard_error=result.standard_error, effective_sample_size=_finite(result.effective_sample_size)
-        )
-        try:
-            figures.update(dof=_finite(result.dof), interval=list(result.interval(level)))
-        except ValueError as error:
-            warnings.append(f"There is no interval: {error}.")
-    return figures
-
-
-def _finite(value: Any) -> float | None:
-    return float(value) if math.isfinite(value) else None

@@ -28,20 +28,35 @@ def as_text(summaries: list[Summary]) -> str:
     size = "window" if "window" in first else "batch size"
     rows = [["column", "n", "mean", "standard error", interval, "sigma2", "effective n", size, *extras]]
     rows += [[*_cells(s.record), _size(s), *(str(s.record[key]) for key in extras)] for s in summaries]
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    lines = [_aligned(row, widths) for row in rows]
+    lines = _table(rows)
+    if "quantiles" in first:
+        rows = [["column", "quantile", "value", "standard error", interval, "effective n"]]
+        rows += [_quantile_cells(r["column"], found) for r in records for found in r["quantiles"]]
+        lines += ["", *_table(rows)]
     # Columns often share a warning, which is then printed once.
     warned = defaultdict[str, list[str]](list)
     for record in records:
         for warning in record["warnings"]:
             warned[warning].append(record["column"])
+        for found in record.get("quantiles", ()):
+            for warning in found["warnings"]:
+                if warning not in record["warnings"]:
+                    warned[warning].append(f"{record['column']} at {found['p']!r}")
     lines += ["", f"estimator: {first['estimator']}"]
+    lines += [printable(f"{key}: {first[key]}", sys.stdout) for key in ("weights", "time") if key in first]
     lines += [printable(f"warning ({listed(names)}): {text}", sys.stdout) for text, names in warned.items()]
     for summary in summaries:
-        if summary.comparison:
-            block = ["", f"{summary.name}, by each package's rule:", *repr(summary.comparison).splitlines()]
-            lines += [printable(line, sys.stdout) for line in block]
+        compared = [(f"{summary.name} at {q.record['p']!r}", q.comparison) for q in summary.quantiles]
+        for name, comparison in [(summary.name, summary.comparison), *compared]:
+            if comparison:
+                block = ["", f"{name}, by each package's rule:", *repr(comparison).splitlines()]
+                lines += [printable(line, sys.stdout) for line in block]
     return "\n".join(lines)
+
+
+def _table(rows: list[list[str]]) -> list[str]:
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    return [_aligned(row, widths) for row in rows]
 
 
 def _aligned(row: list[str], widths: list[int]) -> str:
@@ -56,10 +71,22 @@ def _cells(record: dict[str, Any]) -> list[str]:
         str(record["n"]),
         _rounded(record["mean"], error),
         _rounded(error, error),
-        f"[{_rounded(interval[0], error)}, {_rounded(interval[1], error)}]" if interval else _ABSENT,
+        _interval(interval, error),
         _ABSENT if record["sigma2"] is None else f"{record['sigma2']:.5g}",
         _ABSENT if size is None else f"{size:.0f}" if 10 <= size < 1e15 else f"{size:.2g}",
     ]
+
+
+def _quantile_cells(column: str, record: dict[str, Any]) -> list[str]:
+    name, _, value, error, interval, _, size = _cells({**record, "column": column, "mean": record["value"]})
+    return [name, repr(record["p"]), value, error, interval, size]
+
+
+def _interval(ends: list[float | None] | None, error: float | None) -> str:
+    if not ends:
+        return _ABSENT
+    low, high = ends
+    return f"[{'-inf' if low is None else _rounded(low, error)}, {'inf' if high is None else _rounded(high, error)}]"
 
 
 def _size(summary: Summary) -> str:

@@ -40,7 +40,7 @@ def read_chunks(
         if reader in (read_npy, read_parquet, read_json) and position(request.table or "1") != 1:
             raise BadData(f"--table {request.table}: there is only 1 table")
         if index:
-            values = reader(source, replace(request, columns=("#2",)), remarks)
+            values = reader(source, replace(request, columns=("#2",), weights=None, time=None), remarks)
             yield from unstack(values, index, request, remarks)
         else:
             yield from with_cautions(reader(source, request, remarks), request, remarks)

@@ -40,6 +40,8 @@ def make_request(
     """Each argument is the text of an option."""
     if missing.lower() not in ("error", "skip"):
         raise BadParameter(f"--missing takes error or skip, not {missing!r}")
+    if weights is not None and time is not None:
+        raise BadParameter("--weights and --time each say how much a row counts: give one of them")
     return Request(
         tuple(columns),
         by,

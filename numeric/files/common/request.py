@@ -14,6 +14,7 @@ BLANKS, WHOLE_LINE = " ", ""
 NO_HEADER = 0
 NEW_RUN = "If a new run begins there, give each run its own file."
 SKIP = "--missing skip leaves such cells out"
+EVERY_ROW = "every row with a value needs its weight or time"
 
 # A count of observations, a share of them, or as many as MSER-5 finds.
 Warmup = int | Fraction | Literal["auto"]
@@ -86,6 +87,13 @@ class Remarks:
     declared_warmup: int = 0
     # What tells the runs apart, in a format that has runs of its own.
     by: str | None = None
+    # The title of the column of weights or times, and whether it was also asked for in its own right.
+    weighing: str | None = None
+    weighing_is_wanted: bool = False
+
+    def advice(self, column: str) -> str:
+        """What to do about a missing cell of this column."""
+        return EVERY_ROW if column == self.weighing else SKIP
 
     def note(self, kind: str, text: str) -> None:
         self.notes.setdefault(kind, text)
@@ -96,7 +104,7 @@ class Remarks:
     def spoil(self, column: str, fault: str, columns: int) -> bool:
         """Give up one of so many columns, and tell whether any is left."""
         self.spoiled.setdefault(column, fault)
-        return len(self.spoiled) < columns
+        return len(self.spoiled) < columns and column != self.weighing
 
 
 def position(column: str) -> int | None:

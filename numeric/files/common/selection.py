@@ -95,7 +95,15 @@ def select(
             raise BadData(f"there is no numeric column to report; the columns are: {listed(titles(names))}")
         if others := [title for i, title in enumerate(titles(names)) if not numeric[i] and i not in keys]:
             remarks.note("text", f"left out, as not numeric: {listed(others)}")
-    chosen += [locate(name, names, remarks) for name in (request.weights, request.time) if name]
+    if (name := request.time if request.weights is None else request.weights) is not None:
+        weighing = locate(name, names, remarks)
+        remarks.weighing = titles(names)[weighing]
+        remarks.weighing_is_wanted = bool(request.columns) and weighing in chosen
+        if not request.columns and chosen == [weighing]:
+            raise BadData(
+                f"there is no numeric column to report but {shown(remarks.weighing)}, which weights the rows"
+            )
+        chosen.append(weighing)
     first_in_role: dict[Role, int] = {}
     for i, name in enumerate(names):
         if numeric[i] and i not in keys and (found := role(name)):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 from ....core import BadData, TooLarge
@@ -45,6 +46,10 @@ def read_index(source: Source, request: Request, remarks: Remarks) -> list[Varia
     return variables
 
 
+def _place(chunk: Chunk, start: int, row: int) -> str:
+    return chunk.place(start + row)
+
+
 def unstack(
     chunks: Iterator[Chunk], index: list[Variable], request: Request, remarks: Remarks
 ) -> Iterator[Chunk]:
@@ -58,7 +63,7 @@ def unstack(
             start, stop = max(index[i].first - 1 - done, 0), min(index[i].last - done, size)
             # The first chunk names every variable, so that they come in the order that was asked for.
             if start < stop or not done:
-                yield Chunk([named[i]], chunk.values[:, start:stop])
+                yield Chunk([named[i]], chunk.values[:, start:stop], place=partial(_place, chunk, start))
         done += size
     last = max(index, key=lambda variable: variable.last)
     if done < last.last:

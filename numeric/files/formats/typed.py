@@ -8,7 +8,7 @@ import numpy as np
 from ....core import BadData
 from ..common.cells import label
 from ..common.names import titles
-from ..common.request import SKIP, Chunk, Labels, Remarks, Request, shown
+from ..common.request import Chunk, Labels, Remarks, Request, shown
 from ..common.selection import kept_labels, select
 
 CHUNK_BYTES = 8 << 20
@@ -115,5 +115,6 @@ class TypedTable:
             raise BadData(fault)
 
     def _fault(self, column: int, place: str, value: float) -> str:
-        fault = f"the value is missing; {SKIP}" if np.isnan(value) else f"{value} is not a finite number"
+        advice = self.remarks.advice(self.titles[column])
+        fault = f"the value is missing; {advice}" if np.isnan(value) else f"{value} is not a finite number"
         return f"{place}, column {shown(self.titles[column])}: {fault}"

@@ -10,7 +10,7 @@ import numpy as np
 from ....core import BadData
 from ..common.cells import TRUTHS, is_missing, is_not_finite, is_number, is_value, label, number, split
 from ..common.names import titles
-from ..common.request import NEW_RUN, SKIP, WHOLE_LINE, Chunk, Labels, Remarks, Request, listed, shown
+from ..common.request import NEW_RUN, WHOLE_LINE, Chunk, Labels, Remarks, Request, listed, shown
 from ..common.selection import select
 from ..layout.columns import EITHER, Column, Layout
 from ..source.blocks import Block
@@ -172,8 +172,9 @@ class CarefulReader:
         column.numeric = is_number(cell) or is_not_finite(cell)
         if is_number(cell) and not self.request.skip_missing:
             place = self._place(self.layout.header.start, column)
+            advice = self.remarks.advice(self._titles[column.cell])
             raise BadRow(
-                f"{place}: the cells are blank down to a number on {self.layout.noun} {line}; {SKIP}", line
+                f"{place}: the cells are blank down to a number on {self.layout.noun} {line}; {advice}", line
             )
 
     def _check_grouping(self, line: int, cell: str, column: Column) -> None:
@@ -194,7 +195,8 @@ class CarefulReader:
 
     def _fault(self, cell: str, value: float | None, column: Column) -> str:
         if is_missing(cell):
-            return f"the value is missing ({shown(cell) if cell else 'a blank cell'}); {SKIP}"
+            advice = self.remarks.advice(self._titles[column.cell])
+            return f"the value is missing ({shown(cell) if cell else 'a blank cell'}); {advice}"
         if value is not None:
             return f"{shown(cell)} is beyond the range of a double"
         if is_value(cell) and not is_number(cell):
