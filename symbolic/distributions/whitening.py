@@ -126,7 +126,7 @@ def _by_cells(terms: list[Term], n: int, model: Model) -> Statistics | None:
         at + int(end) for term, at in zip(terms, starts, strict=True) for s in term.stretches for end in s[:2]
     ]
     cuts = np.unique(np.concatenate([[0, n], *ends, [int(term.centre or 0) for term in terms]]))
-    if len(cuts) - 1 > min(MAX_ORDER + 1, n // 2 if n <= MAX_ORDER else n):
+    if len(cuts) - 1 > min(MAX_ORDER, n // 2) + 1:  # one more for a partial batch
         return None
     lengths = np.diff(cuts)
     roots = np.sqrt(lengths)
