@@ -92,7 +92,9 @@ class Pieces:
         algebra, period = self.algebra, lcm(*strides.values())
         index = max((at for at in strides if strides[at] != period), key=strides.__getitem__)
         ends = [dict(zone)[index, ORIGIN] for zone in self.parts]
-        reach = min(period, max(ends) + 1) if all(type(end) is int for end in ends) else period
+        lows = [dict(zone)[ORIGIN, index] for zone in self.parts]
+        is_known = all(type(end) is int for end in ends + lows) and max(lows) <= 0
+        reach = min(period, max(ends) + 1) if is_known else period
         algebra.spend(200 * len(self.parts) * (reach // strides[index]))
         splits = {zone: algebra.split(summand, index) for zone, summand in self.parts.items()}
         for offset in range(0, reach, strides[index]):

@@ -8,7 +8,7 @@ import sympy
 from ...core import BadParameter, NotExact
 from ..algebra.sizes import NotWhole, Remainder, Residues
 from ..expr import Expr
-from ..forms.entries import Setting, terms
+from ..forms.entries import size_symbols
 from .problem import Derived, Problem, derive
 
 MAX_ATTEMPTS = 60
@@ -58,9 +58,7 @@ class Case:
 
 
 def generic_case(problem: Problem) -> Case:
-    at = Setting(problem.n)
-    found = [term for estimator in problem.estimators for term in terms(estimator, at)]
-    in_sizes = problem.n.free_symbols.union(*(size.free_symbols for term in found for size in term.sizes))
+    in_sizes = problem.n.free_symbols.union(*(size_symbols(each, problem.n) for each in problem.estimators))
     batch = frozenset(s for estimator in problem.estimators for s in estimator.free_symbols & in_sizes)
     samples = {}
     for rank, symbol in enumerate(sorted(in_sizes, key=str, reverse=True)):

@@ -8,16 +8,17 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from ...core import NotEnoughData, NotExact, TooLarge
+from ...core import BadParameter, NotEnoughData, NotExact, TooLarge
 from ...core.budget import within
 from ..algebra.factoring import tidy
 from ..algebra.inequalities import Region, Sufficient, inequality
 from ..algebra.sizes import NotWhole, Remainder, Residues
 from ..expr import Expr
 from ..forms.entries import has_plain_terms
+from ..formulas.products import NoClosedForm
 from . import from_wide_matrices
 from .cases import Case, derivations, generic_case, missed_remainders
-from .problem import Derived, Problem, derive
+from .problem import Derived, Problem, derive, fractional_bandwidths
 
 _MAX_WIDENINGS = 6  # of one inequality
 _MAX_REPEATED_WORK = 500_000  # a costlier derivation is not repeated, and keeps its stricter range
@@ -44,10 +45,31 @@ class Solution:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.case = _prepared(problem)
+        self.lacking: list[Branch] = []  # the cases in which a formula has no value
         if self.case.samples:
-            self._found = list(_branches(self.problem, self.case))
+            self._found = self._generic()
         else:
             self._found = [Branch(self.case, _at_numbers(self.problem), None)]
+
+    def _generic(self) -> list[Branch]:
+        try:
+            found = list(_branches(self.problem, self.case))
+        except (BadParameter, NotExact):  # a bandwidth may never be whole, or only in too many cases
+            if not self.skips_fractions:
+                raise
+            self.problem = replace(self.problem, rounds=True)
+            return self._generic()
+        self.lacking = [branch for branch in found if branch.derived.lack]
+        if all(branch.is_edge or branch.derived.lack for branch in found):
+            raise NotEnoughData(
+                f"with n = {self.problem.n} and large sizes the formula has no value: {found[0].derived.lack}"
+            )
+        return [branch for branch in found if not branch.derived.lack]
+
+    @property
+    def skips_fractions(self) -> bool:
+        """Whether there are sizes with a value, at which a bandwidth is no whole number, that get no formula."""
+        return not self.problem.rounds and fractional_bandwidths(self.problem)
 
     @property
     def is_spelled_out(self) -> bool:
@@ -100,17 +122,18 @@ class Solution:
 
 def _at_numbers(problem: Problem) -> Derived:
     """Sums serve any length of run. Where they fail, the matrix of a formula still gives a number."""
-    try:
+    if all(map(has_plain_terms, problem.estimators)):
         return derive(problem, {}, {})
-    except (NotExact, TooLarge) as error:
-        is_written = not all(map(has_plain_terms, problem.estimators))
-        if (
-            not is_written
-            or problem.directly
-            or (getattr(problem.model, "chain", None) and problem.order > 1)
-        ):
-            raise
+    try:
+        if (found := derive(problem, {}, {})).lack:  # the matrix names the part at fault
+            raise NoClosedForm(found.lack)
+    except (NotExact, TooLarge, NotWhole) as error:
+        if problem.directly or problem.engine:
+            raise (
+                NoClosedForm("a size is no whole number") if isinstance(error, NotWhole) else error
+            ) from None
         return Derived(from_wide_matrices.answer(problem, error), 0, [], [])
+    return found
 
 
 def has_sizes(problem: Problem) -> bool:

@@ -7,16 +7,20 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from ...core import Area, BadParameter, Combination, CvM, Estimator, NotEnoughData, TooLarge
+from ...core import Area, BadParameter, CvM, Estimator, Formula, NotEnoughData, Spectral, TooLarge
+from ...core.parameters import has_symbols
 from ..algebra.balls import certified, printable
 from ..algebra.costs import TooCostly
 from ..algebra.ring import Ring, in_ring
 from ..algebra.sizes import Size, sample_of
 from ..algebra.summands import Algebra
-from ..expr import ONE, ZERO, Expr
-from ..forms.entries import Setting, terms
-from ..forms.terms import K, Stretch, Term, Wave
+from ..expr import Expr
+from ..forms.entries import NoValue, Setting, formula_of, parts_of, terms
+from ..forms.terms import Term
+from ..formulas.products import NoClosedForm
+from ..formulas.shapes import ignores_level
 from ..processes.models import Model
+from .formulas import is_alive, require_value, row_sums, sample_mean, summed
 from .number_types import Balls, Exact
 from .readings import POWERS, Reading
 from .traces import Total, Traces
@@ -41,6 +45,8 @@ class Problem:
     directly: Callable[[Algebra, list[Term], Size], Expr] | None = None
     # In place of the sums for a linear process: the answer from all the forms, as a Markov chain needs it.
     engine: Callable[["Problem", Algebra, list[list[Term]], Setting], Expr] | None = None
+    # Whether to derive also for the sizes at which a bandwidth is no whole number.
+    rounds: bool = False
 
     @property
     def order(self) -> int:
@@ -67,12 +73,13 @@ class Derived(NamedTuple):
     given: list[Expr]  # the estimators exist only where each of these is at least 0
     is_spelled_out: bool = False  # whether the value holds sums or roots, which tidying would only mangle
     of_process: tuple[Expr, ...] = ()  # those of `assumed` that the sums do not need for every process
+    lack: str = ""  # why a formula has no value at these sizes, if it has none
 
 
 def derive(problem: Problem, replaced: Mapping[Expr, Expr], samples: Mapping[Expr, int]) -> Derived:
     """Solve the problem with some symbols replaced, and with the sizes ordered as they are at the samples."""
     found = (term for estimator in problem.estimators for term in terms(estimator, Setting(problem.n)))
-    waves = any(term.weight.has(Wave) for term in found)
+    waves = any(term.angles for term in found)
     spare = (6 if problem.model.is_white else 10) * (3 if waves else 1)  # a guess: more come on need
     size = 2 * problem.order + len(problem.symbols()) + spare
     return in_ring(lambda ring: _derive(problem, replaced, samples, ring), size)
@@ -91,25 +98,44 @@ def _derive(
     def whole(top: Expr, bottom: Expr) -> Expr:
         return sizes.expression(sizes.floor(sizes.of(top), sizes.of(bottom)))
 
-    at = Setting(read(problem.n), read, whole)
-    given = [sizes.of(at.n) - 1]
+    sums: dict[Expr, Expr] = {}
+
+    def total(part: Expr, sized: Callable[[Expr], Expr]) -> Expr:
+        return sums[part] if part in sums else sums.setdefault(part, summed(part, algebra, sized))
+
+    at = Setting(read(problem.n), read, whole, total)
+    given, lack = [sizes.of(at.n) - 1], ""
     for estimator in problem.estimators:
-        given += _requirements(estimator, at, sizes.of)
-    forms = [terms(estimator, at) for estimator in problem.estimators]
-    if problem.directly:
-        value = problem.directly(algebra, forms[0], sizes.of(at.n))
-    else:
-        forms.append([Term(1 / at.n, (Stretch(ZERO, at.n),), count=ONE)])
-        value = (problem.engine or _from_moments)(problem, algebra, forms, at)
-    assumed, given = ([*map(sizes.expression, gaps)] for gaps in (sizes.assumed, given))
-    return Derived(
-        value,
-        algebra.work,
-        assumed,
-        given,
-        algebra.is_spelled_out,
-        tuple(map(sizes.expression, algebra.of_process)),
-    )
+        given += [
+            gap for part, _ in parts_of(estimator) for gap in _requirements(part, problem, at, sizes.of)
+        ]
+    try:
+        for estimator in problem.estimators:
+            require_value(estimator, algebra, at)
+        made = {id(each): [t for t in terms(each, at) if is_alive(t, algebra)] for each in problem.estimators}
+        forms = [made[id(estimator)] for estimator in problem.estimators]
+        if problem.directly:
+            value = problem.directly(algebra, forms[0], sizes.of(at.n))
+        else:
+            value = (problem.engine or _from_moments)(problem, algebra, [*forms, sample_mean(at.n)], at)
+    except NoValue as error:
+        value, lack = sympy.nan, str(error)
+    assumed, given, own = ([*map(sizes.expression, x)] for x in (sizes.assumed, given, algebra.of_process))
+    return Derived(value, algebra.work, assumed, given, algebra.is_spelled_out, tuple(own), lack)
+
+
+def _levels(problem: Problem, algebra: Algebra, forms: list[list[Term]], at: Setting) -> dict[Moment, Expr]:
+    """What the mean of the process adds to the mean of each formula that is not shift-invariant."""
+    found = {}
+    for number, estimator in enumerate(problem.estimators if problem.model.mean != 0 else ()):
+        own = (formula_of(part) for part, _ in parts_of(estimator) if isinstance(part, Formula))
+        if all(map(ignores_level, own)):
+            continue
+        if problem.order > 1 and row_sums(algebra, forms[number], at.n, 2) != 0:
+            raise NoClosedForm("the formula is not shift-invariant, and the mean of the process is not 0")
+        if problem.order == 1:
+            found[number,] = at.read(problem.model.mean) ** 2 * row_sums(algebra, forms[number], at.n, 1)
+    return found
 
 
 def _from_moments(problem: Problem, algebra: Algebra, forms: list[list[Term]], at: Setting) -> Expr:
@@ -117,9 +143,10 @@ def _from_moments(problem: Problem, algebra: Algebra, forms: list[list[Term]], a
     if (
         problem.order > 1
         and model.phi != 0
-        and any(w.free_symbols - {K} for f in forms for t in f for w in t.weight.atoms(Wave))
+        and any(angle.free_symbols for form in forms for term in form for angle in term.angles)
     ):
         raise TooLarge("with cosines and an autoregression, a variance needs numbers for the sizes")
+    levels = _levels(problem, algebra, forms, at)
     traces = Traces(algebra, model)
 
     @cache
@@ -132,7 +159,11 @@ def _from_moments(problem: Problem, algebra: Algebra, forms: list[list[Term]], a
     reading = Reading(algebra, model, [(total(moment), len(moment)) for moment in problem.moments])
 
     def evaluate(numbers: Balls | Exact) -> Any:
-        return problem.formula(lambda constant: numbers.number(read(constant)), *reading.values(numbers))
+        values = list(reading.values(numbers))
+        for position, moment in enumerate(problem.moments):
+            if moment in levels:
+                values[position] += numbers.number(levels[moment])
+        return problem.formula(lambda constant: numbers.number(read(constant)), *values)
 
     try:
         exact = Exact(algebra, model)
@@ -143,16 +174,30 @@ def _from_moments(problem: Problem, algebra: Algebra, forms: list[list[Term]], a
         return certified(lambda: evaluate(Balls(algebra, model)), problem.digits)
 
 
-def _requirements(estimator: Any, at: Setting, size: Callable[[Expr], Size]) -> list[Size]:
+def fractional_bandwidths(problem: Problem) -> bool:
+    """Whether a symbolic bandwidth, such as n/4, is a whole number only for some sizes."""
+    parts = (part for each in problem.estimators for part, _ in parts_of(each) if isinstance(part, Spectral))
+    return any(sympy.denom(sympy.S(part.m).together()) != 1 for part in parts if has_symbols(part.m))
+
+
+def _requirements(estimator: Any, problem: Problem, at: Setting, size: Callable[[Expr], Size]) -> list[Size]:
     """What must be at least 0 for the estimator to exist."""
-    if isinstance(estimator, Combination):
-        return [gap for part, _ in estimator.terms for gap in _requirements(part, at, size)]
-    fewest = sympy.S(estimator.fewest)
-    gaps = [
-        size(at.n - at.read(least)) for least in (fewest.args if isinstance(fewest, sympy.Max) else [fewest])
-    ]
+    # A formula's own `fewest` takes for granted that it has a value on all longer runs.
+    fewest = sympy.S(2 if isinstance(estimator, Formula) else estimator.fewest)
+    excesses = [problem.n - least for least in (fewest.args if isinstance(fewest, sympy.Max) else [fewest])]
+    if isinstance(estimator, Spectral):  # its bandwidth may be a fraction, but mostly is meant not to be
+        if has_symbols(estimator.m) and not problem.rounds:
+            size(at.read(estimator.m))
+        excesses = [sympy.numer(excess.together()) for excess in excesses]
+    gaps = [size(at.read(excess)) for excess in excesses]
     if any(sample_of(gap) < 0 for gap in gaps):
         raise NotEnoughData(f"{estimator!r} needs at least {fewest} observations, and has {at.n}")
+    if isinstance(estimator, Spectral):
+        top = sympy.numer(sympy.S(estimator.m).together())
+        gaps.append(size(at.read(top)) - 1 if top.free_symbols else 0)
+        if sample_of(gaps[-1]) < 0:
+            raise BadParameter(f"m must be positive in {estimator!r}")
+        return gaps
     for name, least in (("m", 2 if isinstance(estimator, Area | CvM) else 1), ("shift", 1)):
         gaps.append(size(at.read(getattr(estimator, name, least))) - least)
         if sample_of(gaps[-1]) < 0:

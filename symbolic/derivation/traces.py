@@ -12,7 +12,7 @@ from ..algebra.summands import PLAIN, Algebra, Summand, join
 from ..algebra.summation import Pieces
 from ..algebra.zones import ORIGIN, between
 from ..expr import ONE
-from ..forms.placement import Placed, X, Y
+from ..forms.placement import Placed, X, Y, place
 from ..forms.terms import Term
 from ..processes.models import Model
 
@@ -27,7 +27,7 @@ class Traces:
 
     def __init__(self, algebra: Algebra, model: Model) -> None:
         self.algebra, self.model = algebra, model
-        self._place = cache(lambda term, slot: Placed(algebra, term, slot))
+        self._place = cache(lambda term, slot: place(algebra, term, slot))
         # Whether the kernel spells out R: a few lags, and perhaps one geometric tail.
         self._is_plain = (model.is_finite or len(model.ar) == 1) and (
             len(model.lags) <= _FEW_LAGS or bool(model.ar and not model.is_rational)
@@ -79,7 +79,10 @@ class Traces:
             left = [
                 each for slot, each in enumerate(placed) if slot in (0, len(placed) - 1) or each.stride != 1
             ]
-            yield scale, chain.over(*placed[0].open).total({each.start: each.stride for each in left})
+            yield (
+                scale,
+                chain.over(*placed[0].open).total({x: s for each in left for x, s in each.strides.items()}),
+            )
 
     def excess(self, forms: Sequence[Sequence[Term]], n: Size) -> Total:
         """Σ κ₄(eᵧ)·(ψᵧ′Q₁ψᵧ)(ψᵧ′Q₂ψᵧ): what innovations that are not normal add to a covariance."""
@@ -97,7 +100,7 @@ class Traces:
 
         for times, (one, other) in _tuples(forms):
             first, second = self._place(one, 0), self._place(other, 1)
-            strides = {Y: 1} | {each.start: each.stride for each in (first, second) if each.stride != 1}
+            strides = {Y: 1} | {x: s for each in (first, second) for x, s in each.strides.items() if s != 1}
             scale = first.scale * second.scale * algebra.ring.ratio(self.model.fourth * times)
             found.append((scale, (diagonal(first) * diagonal(second) * shares).total(strides)))
         return found

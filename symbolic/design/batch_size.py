@@ -6,13 +6,11 @@ from functools import cache
 from math import inf
 from typing import Any
 
-import sympy
-
 from ...core import BadParameter, Estimator, NotEnoughData, NotExact, Process
 from ...core.budget import limited
-from ..arguments import whole
+from ..arguments import estimator_at, whole
 from ..expr import Expr
-from ..forms.entries import Setting, terms
+from ..forms.entries import batch_counts
 from ..moments.moments import mse
 from ..processes.models import tavc, weighted_autocovariance
 from .constants import bias_constant, in_batch_size, substituted, variance_constant
@@ -91,8 +89,7 @@ def _builder(estimator: Estimator, symbol: Expr) -> Callable[[int], Estimator]:
 
 def _ripple(estimator: Estimator, n: int) -> float:
     """How far the MSE can stray from its trend, relatively: one batch more or fewer, twice over."""
-    strided = [term for term in terms(estimator, Setting(sympy.Integer(n))) if term.stride != 1]
-    return max((2 / max(1, int(term.count) - 1) for term in strided), default=0)
+    return max((2 / max(1, count - 1) for count in batch_counts(estimator_at(estimator, n), n)), default=0)
 
 
 def _search(error: Callable[[int], Any], n: int, ripple: Callable[[int], float]) -> int:

@@ -1,18 +1,21 @@
 """Each estimator's definition, as terms. A new estimator needs one entry here."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial, singledispatch
+from functools import cache, lru_cache, partial, singledispatch
 from typing import Any
 
 import sympy
 
 from ... import core
-from ...core import BadParameter, NotEnoughData, NotExact
+from ...core import BadParameter, NotEnoughData, NotExact, TooLarge
+from ...core.expressions.letters import n as length
 from ...core.parameters import has_symbols, is_expression
 from ..expr import ONE, ZERO, Expr
-from ..formulas.products import NoClosedForm
+from ..formulas.products import NoClosedForm, shown
+from ..formulas.shapes import shapes, size_letters
+from .nested import Nested
 from .terms import Form, K, Stretch, Term, Wave
 
 
@@ -25,6 +28,12 @@ class Setting:
     read: Callable[[Any], Expr] = sympy.S
     # ⌊top/bottom⌋, which a derivation works out for symbols.
     whole: Callable[[Expr, Expr], Expr] = lambda top, bottom: sympy.floor(top / bottom)
+    # The value of a formula's sum without data, given what puts the sizes into its parts.
+    summed: Callable[[Expr, Callable[[Expr], Expr]], Expr] = lambda total, _: total
+
+
+class NoValue(NotEnoughData):
+    """A formula has no value at the sizes of this derivation."""
 
 
 def has_plain_terms(estimator: Any) -> bool:
@@ -41,9 +50,72 @@ def has_plain_terms(estimator: Any) -> bool:
 
 def terms(estimator: Any, at: Setting) -> list[Any]:
     """The terms whose sum is the estimator."""
-    if has_plain_terms(estimator) or isinstance(estimator, core.Combination):
-        return entry(estimator, at)
-    raise NoClosedForm("the formula is not read yet")
+    found = []
+    for part, factor in parts_of(estimator):
+        if (formula := formula_of(part)) is None:
+            own = entry(part, at)
+        else:
+            sized = sizer(at)
+            own = [Nested(shape, sized) for shape in shapes(formula)]
+        found += [term.times(at.read(factor)) for term in own]
+    return found
+
+
+def parts_of(estimator: Any) -> Sequence[tuple[Any, Any]]:
+    """The estimators that one is combined from, with their factors."""
+    return estimator.terms if isinstance(estimator, core.Combination) else [(estimator, 1)]
+
+
+@lru_cache(maxsize=256)
+def formula_of(part: Any) -> Expr | None:
+    """The formula from which an estimator is read, or None if it has an entry."""
+    if isinstance(part, core.QuadraticForm):
+        raise NoClosedForm("a matrix is an estimator at one n alone")
+    return None if has_plain_terms(part) else part.formula
+
+
+def size_symbols(estimator: Any, n: Expr) -> set[Expr]:
+    """The symbols on which the ranges of an estimator's sums depend."""
+    found: set[Expr] = set()
+    for part, _ in parts_of(estimator):
+        if has_plain_terms(part):
+            found.update(*(size.free_symbols for term in entry(part, Setting(n)) for size in term.sizes))
+        elif not isinstance(part, core.QuadraticForm):
+            found.update(size_letters(formula_of(part)))
+    return found
+
+
+def batch_counts(estimator: Any, n: int) -> list[int]:
+    """About how many batches there are in each sum that moves by more than one observation."""
+    try:
+        found = terms(estimator, Setting(sympy.Integer(n)))
+    except (NoClosedForm, TooLarge):
+        return []
+    strides = (term.sized(x) for term in found if isinstance(term, Nested) for x in term.shape.strides)
+    counts = [int(term.count) for term in found if isinstance(term, Term) and term.stride != 1]
+    return counts + [n // int(stride) for stride in strides if stride > 1]
+
+
+def sizer(at: Setting) -> Callable[[Expr], Expr]:
+    """What puts the request's sizes into the parts of a formula, and works out their floors and sums."""
+
+    @cache
+    def sized(part: Expr) -> Expr:
+        if not part.args:
+            return at.n if part == length else at.read(part)
+        if isinstance(part, sympy.Sum):
+            return at.summed(part, sized)
+        value = part.func(*map(sized, part.args))
+        if value.has(sympy.zoo, sympy.nan):
+            raise NoValue(f"{shown(part)} divides by 0")
+        if not isinstance(part, sympy.floor | sympy.ceiling | sympy.Mod) or value.is_number:
+            return value
+        first, *divisor = map(sized, part.args)
+        sign = -1 if isinstance(part, sympy.ceiling) else 1
+        whole = sign * at.whole(*(sign * first / sympy.Mul(*divisor)).together().as_numer_denom())
+        return first - divisor[0] * whole if divisor else whole
+
+    return sized
 
 
 @singledispatch
@@ -60,11 +132,6 @@ def _(estimator: core.Regenerative, at: Setting) -> list[Term]:
         "the cycles of Regenerative depend on the data, so it has no exact moments: simulate it with "
         "verify.experiment. Given its cycle starts it is a quadratic form: quadratic_form(..., flags=)"
     )
-
-
-@entry.register
-def _(estimator: core.Combination, at: Setting) -> list[Term]:
-    return [term.times(at.read(factor)) for part, factor in estimator.terms for term in terms(part, at)]
 
 
 def _mean_of(size: Expr) -> Form:
@@ -173,16 +240,17 @@ def _(estimator: Any, at: Setting) -> list[Term]:
 
 def _window(window: core.Window, m: Expr, at: Setting) -> list[tuple[Expr, Expr, Expr]]:
     """Pieces (low, high, w(K/m)) that cover 0 ≤ K ≤ m."""
-    t = K / m
+    t, (top, bottom) = K / m, m.as_numer_denom()
+    last = m if bottom == 1 else at.whole(top, bottom)
     if window is core.PARZEN:
-        half = at.whole(m, sympy.Integer(2))
-        return [(ZERO, half, 1 - 6 * t**2 + 6 * t**3), (half + 1, m, 2 * (1 - t) ** 3)]
+        half = at.whole(top, 2 * bottom)
+        return [(ZERO, half, 1 - 6 * t**2 + 6 * t**3), (half + 1, last, 2 * (1 - t) ** 3)]
     formulas = {
         core.BARTLETT: lambda: 1 - t,
         core.QUADRATIC: lambda: 1 - t**2,
         core.TUKEY_HANNING: lambda: (ONE + Wave(t / 2)) / 2,
     }
-    return [(ZERO, m, formulas[window]())]
+    return [(ZERO, last, formulas[window]())]
 
 
 def _at_lag(formula: Expr, lag: Expr) -> Expr:

@@ -1,6 +1,7 @@
 """A term as piecewise functions of the indices of a sum."""
 
 from functools import cache
+from typing import Any
 
 import sympy
 
@@ -12,9 +13,15 @@ from ..algebra.summands import PLAIN, Algebra, Summand, add, join
 from ..algebra.summation import Pieces
 from ..algebra.zones import ORIGIN, Bound, End, between
 from ..expr import ZERO, Expr
+from .nested import Nested, PlacedNested
 from .terms import Form, K, Term, Wave
 
 X, Y = 1, 2  # the indices of two observations
+
+
+def place(algebra: Algebra, term: Term | Nested, slot: int) -> Any:
+    """A term of either kind, with the indices of this slot."""
+    return PlacedNested(algebra, term, slot) if isinstance(term, Nested) else Placed(algebra, term, slot)
 
 
 class Placed:
@@ -27,6 +34,7 @@ class Placed:
         self.algebra, self.term, size = algebra, term, algebra.sizes.of
         self.start, self.inner = 3 + 2 * slot, 4 + 2 * slot
         self.stride: Size = 1 if term.count == 1 else size(term.stride)
+        self.strides = {self.start: self.stride}
         self.batches = between(self.start, (ORIGIN, 0), (ORIGIN, (size(term.count) - 1) * self.stride))
         self.domain = list(self.batches)
         if term.span:

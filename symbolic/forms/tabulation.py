@@ -56,7 +56,8 @@ def _over_batches(placed: Placed, zone: Zone, summand: Summand, scale: Expr) -> 
         """The number of the first batch from an end on (ceiling), or of the last one up to it (floor)."""
         if end[0] != ORIGIN:
             return rounding((_NAMES[end[0]] + size(end[1])) / stride)
-        return size(algebra.sizes.floor(end[1], placed.stride))  # the starts of the first and last batch
+        sign = 1 if rounding is sympy.floor else -1
+        return sign * size(algebra.sizes.floor(end[1] * sign, placed.stride))
 
     low = sympy.Max(*(number(end, sympy.ceiling) for end in lows), evaluate=False)
     high = sympy.Min(*(number(end, sympy.floor) for end in highs), evaluate=False)

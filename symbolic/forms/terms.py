@@ -68,6 +68,11 @@ class Term:
         return [self.count, self.stride, self.first, *(self.span or ()), *ends]
 
     @property
+    def angles(self) -> set[Expr]:
+        """Those of its waves, without the index."""
+        return {wave.args[0].xreplace({K: ONE}) for wave in self.weight.atoms(Wave)}
+
+    @property
     def is_rational(self) -> bool:
         """Whether every entry of the matrix is a rational number."""
         parts = [self.scale, self.weight, *(stretch.coefficient for stretch in self.stretches)]

@@ -13,7 +13,7 @@ import sympy
 
 from ...core import BadParameter, TooLarge
 from ...core.expressions.vocabulary import apply
-from ..algebra.balls import ball
+from ..algebra.balls import ball, precision
 from ..expr import Expr
 from .products import Limits, no_value, opened, put, shown
 
@@ -130,6 +130,8 @@ class Grid:
             value = self._constant(part) if not part.has(sympy.Sum) else part
             is_short = value.is_Rational and max(abs(value.p), value.q) < _LARGEST
             return (np.broadcast_to(np.int64(value.p), len(self)), value.q) if is_short else None
+        if isinstance(part, sympy.floor) and self._fraction(part.args[0]) is None:
+            return self._floors(part.args[0])
         is_power = part.is_Pow and part.exp.is_Integer and 0 < part.exp < 32
         if not (is_power or part.func in _OPERATIONS):
             return None
@@ -153,6 +155,21 @@ class Grid:
             if max(bottom, tops.max(initial=0), -tops.min(initial=0)) >= _LARGEST:
                 return None
         return tops, bottom
+
+    def _floors(self, part: Expr) -> tuple[np.ndarray, int] | None:
+        """Of roots, say. Balls settle nearly all of them, a hundred times as fast as SymPy does."""
+        if part.free_symbols - {*self.indices, *self.known}:
+            return None
+        with precision(100):
+            codes, values = self.table(part, ball)
+            wholes = [value.floor().unique_fmpz() for value in values]
+        if any(whole is not None and abs(whole) >= _LARGEST for whole in wholes):
+            return None
+        found = np.array([int(whole or 0) for whole in wholes], np.int64)[codes]
+        close = np.flatnonzero(np.array([whole is None for whole in wholes], bool)[codes])
+        codes, values = self.take(close).table(part, sympy.S)
+        found[close] = np.array([int(sympy.floor(value)) for value in values], np.int64)[codes]
+        return found, 1
 
     def _constant(self, part: Expr) -> Expr:
         try:
@@ -180,6 +197,10 @@ class Grid:
             codes, bases = self.table(part.base, convert)
             if part.exp > 0 or all(base != 0 for base in bases):
                 return Table(codes, bases ** int(part.exp))
+        if convert is ball and part.is_Pow:
+            bases, exponents = (self.table(argument, convert) for argument in part.args)
+            if all(base > 0 for base in bases.values):
+                return bases.joined(exponents, operator.pow)
         if convert is ball and part.func in _ON_BALLS:
             codes, arguments = self.table(part.args[0], convert)
             return Table.of(codes, list(map(_ON_BALLS[part.func], arguments)))

@@ -145,10 +145,14 @@ class Use:
             return Recipe(sympy.nan, {}) if are_sizes and not self.formula.has(sympy.zoo) else None
         try:
             return self.anew()
-        except (BadParameter, NotEnoughData, NotExact, TooLarge):
+        except (BadParameter, NotEnoughData, NotExact, TooLarge) as error:
             if not are_sizes:
                 return None
             if not self.sizes:
+                if isinstance(
+                    error, BadParameter | NotEnoughData
+                ):  # a formula's domain is found case by case
+                    return None if self.formula.has(sympy.zoo) else Recipe(sympy.nan, {})
                 raise
         return Recipe.of(replace(self, by_cases=True))
 

@@ -73,9 +73,12 @@ class Cover:
         self._pieces = [_piece(branch) for branch in solution.branches]
         self._waiting: deque[_Left] = deque()
         self._regions = self._work = 0
-        self._has_failed = False
+        self._has_failed = solution.skips_fractions
         whole = _Left(start, [symbol - least_value(symbol) for symbol in start.samples])
-        for branch in solution.branches:
+        lacking = [
+            b._replace(gaps=b.gaps or widest(self._problem, b.case, b.derived)) for b in solution.lacking
+        ]
+        for branch in solution.branches + lacking:
             if not branch.is_edge:
                 self._waiting += _left_out(branch, whole.within(branch.case) + branch.derived.given)
 
@@ -100,7 +103,7 @@ class Cover:
             if not self._is_empty(left):
                 more = self._slices(left)
                 for branch in self._derived(left) if not more else ():
-                    pieces += [] if branch.is_edge else [_piece(branch)]
+                    pieces += [] if branch.is_edge or branch.derived.lack else [_piece(branch)]
                     more += _left_out(branch, left.within(branch.case))
         except (BadParameter, NotEnoughData, NotExact, TooLarge, ZeroDivisionError):
             self._has_failed = True

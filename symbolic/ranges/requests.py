@@ -8,8 +8,9 @@ from typing import Any, Protocol
 
 import sympy
 
-from ...core import BadParameter, NotExact, TooLarge
+from ...core import BadParameter, Formula, NotExact, TooLarge
 from .. import letters
+from ..arguments import substituted
 from ..derivation.closed_forms import Piece, Solution
 from ..expr import Expr
 from .pieces import derived_in_time, piecewise, put
@@ -39,6 +40,11 @@ def with_values(value: Any, values: Mapping[Expr, Expr]) -> Any:
     if isinstance(value, dict):
         return {key: with_values(item, values) for key, item in value.items()}
     return value
+
+
+@with_values.register
+def _(formula: Formula, values: Mapping[Expr, Expr]) -> Any:
+    return substituted(formula, values)
 
 
 class Request(Source):
