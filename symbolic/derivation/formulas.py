@@ -4,10 +4,14 @@ Each comparison here is recorded like any other, so a closed form's range lies w
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import sympy
 
+from ..algebra.costs import times
+from ..algebra.factoring import display
+from ..algebra.ring import Ratio, Ring, in_ring
 from ..algebra.sizes import Size
 from ..algebra.summands import Algebra
 from ..algebra.zones import ORIGIN, Zone, meet
@@ -16,6 +20,7 @@ from ..forms.entries import NoValue, Setting, formula_of, parts_of, sizer
 from ..forms.nested import Layout, Nested, PlacedNested
 from ..forms.terms import Stretch, Term
 from ..formulas.coordinates import Cell
+from ..formulas.linear_cases import UNREAD
 from ..formulas.products import NoClosedForm, shown
 from ..formulas.shapes import shapes, sum_shapes, sure_divisors
 from ..processes.models import Model
@@ -57,14 +62,16 @@ def _reads(layout: Layout, n: Size) -> int:
             raise NoClosedForm(f"{shown(size)} is not positive")
     if not layout.has_points(layout.zone):
         return 0
+    for size in shape.whole:
+        layout.size(size)
     for divisor in shape.divisors:
         _require_nonzero(layout.algebra, layout.term.sized(divisor), divisor)
-    _require_no_pole(layout, layout.zone, shape.outer)
+    _require_coefficient(layout, layout.zone, shape.outer)
     for cell in shape.left + (layout.term.right or ()):
         zone: Any = layout.within(layout.zone, cell.bounds)
         if layout.has_points(zone):
             count += 1
-            _require_no_pole(layout, zone, cell)
+            _require_coefficient(layout, zone, cell)
             index, offset = layout.indices[cell.position[0]], layout.size(cell.position[1])
             for pair, gap in (((index, ORIGIN), -offset), ((ORIGIN, index), offset - n - 1)):
                 if not gap < 0 if index == ORIGIN else layout.has_points(meet(zone, [(pair, gap)])):
@@ -72,7 +79,9 @@ def _reads(layout: Layout, n: Size) -> int:
     return count
 
 
-def _require_no_pole(layout: Layout, zone: Zone | None, cell: Cell) -> None:
+def _require_coefficient(layout: Layout, zone: Zone | None, cell: Cell) -> None:
+    if layout.term.sized(cell.coefficient).has(UNREAD):
+        raise NoClosedForm("an index wraps round the run more than once")
     for (u, v), gap in cell.poles:
         line = [((u, v), sympy.floor(gap)), ((v, u), sympy.floor(-gap))]
         if layout.has_points(layout.within(zone, line)):
@@ -115,3 +124,23 @@ def row_sums(algebra: Algebra, form: Sequence[Any], n: Expr, power: int) -> Expr
     """The sum of the row sums of Q, or of their squares. That is 0 just if the form ignores the data's level."""
     forms = [form, sample_mean(n), form][: power + 1]
     return n * _exactly(algebra, Traces(algebra, Model()).trace(forms))
+
+
+def in_widest_angles(value: Expr) -> Expr:
+    """A rational function of cot x as one of cot 2x, wherever it is one. A phase brings in half angles."""
+    for cot in sorted(value.atoms(sympy.cot), key=str):
+        if cot.free_symbols and (wider := in_ring(partial(_doubled, value, cot))) is not None:
+            return in_widest_angles(wider)
+    return value
+
+
+def _doubled(value: Expr, cot: Expr, ring: Ring) -> Expr | None:
+    narrow = ring.generator(cot)  # first, so that a division takes out its powers
+    ring.rank(value.free_symbols)
+    wide = ring.generator(sympy.cot(2 * cot.args[0]))
+    relation = narrow**2 - 2 * wide * narrow - 1  # its other root is 2·wide − narrow
+    ratio = ring.ratio(value).reduced()
+    top, bottom = ratio.top % relation, ratio.bottom % relation
+    conjugate = ring.substitute(bottom, cot, 2 * wide - narrow)
+    top, bottom = times(top, conjugate) % relation, times(bottom, conjugate) % relation
+    return None if cot in ring.atoms_of(top) else display(ring, Ratio(top, bottom))

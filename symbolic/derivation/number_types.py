@@ -15,7 +15,7 @@ from ..algebra.irrationals import ROOT, real_value
 from ..algebra.ring import MAX_EXPANDED_POWER, Poly, Ratio, by_powers, fmpq, horner
 from ..algebra.sizes import Size
 from ..algebra.summands import Algebra
-from ..expr import ONE, ZERO, Expr
+from ..expr import ONE, Expr
 from ..processes.models import MAX_QUEUE_LAGS, MAX_SYMBOLIC_QUEUE_LAGS, Model
 from ..processes.waiting_times import decay
 
@@ -71,13 +71,14 @@ class Exact:
         self.algebra, self.ring, self.model = algebra, algebra.ring, model
         self.number, self.phase = cache(self.ring.ratio), cache(self._phase)
         self._anchors: list[int] = []
-        turns = [base.value.as_coeff_Mul() for base in algebra.bases if base.kind == "wave"]
+        turns = [part for base in algebra.bases if base.kind == "wave" for part in _parts(base.value)]
         self.period = lcm(*(factor.q for factor, _ in turns))
-        self._unit = ZERO  # with a symbolic batch size, every angle is a multiple of this one
-        if any(rest != 1 for _, rest in turns):
-            if len({rest for _, rest in turns}) > 1 or not (1 / turns[0][1]).is_polynomial():
+        # With a symbolic size m, every angle is a multiple of this over m.
+        self._unit = sympy.gcd_list([factor for factor, rest in turns if rest != 1])
+        if self._unit:
+            if not all((1 / rest).is_polynomial() for _, rest in turns):
                 raise NotExact("these cosines have no closed form: give numbers for j and the batch sizes")
-            self._unit, self.period = sympy.gcd_list([f for f, _ in turns]) * turns[0][1], lcm(self.period, 4)
+            self.period = lcm(self.period, 4)
         if turns and model.function is not None:  # a wave in the lag is written with its cosine and sine
             self.period = lcm(self.period, 4)
         if self.period > (_MAX_DEPENDENT_PERIOD if model.growth else _MAX_EXACT_PERIOD):
@@ -93,18 +94,18 @@ class Exact:
 
     def _phase(self, turn: Expr) -> Ratio:
         value = self.leaf(self.ring.one)
-        for part in sympy.Add.make_args(turn):
-            if part.is_Rational:
-                value *= self._root(part)
-            elif self._unit and (part / self._unit).is_Integer:
-                cot, i = (
-                    self.ring.generator(sympy.cot(sympy.pi * self._unit)),
-                    self._root(sympy.Rational(1, 4)),
-                )
-                value *= Ratio(cot + i, cot - i) ** int(part / self._unit)
-            elif part.is_polynomial() and part.as_coeff_Mul()[0].q == 2:
-                value *= self.number((-ONE) ** part.as_coeff_Mul()[1])
-            elif not (part.is_polynomial() and part.as_coeff_Mul()[0].is_Integer):
+        for factor, rest in _parts(turn):
+            if rest == 1:
+                value *= self._root(factor)
+            elif rest.is_polynomial() and factor.q == 2:
+                value *= self.number((-ONE) ** rest)
+            elif rest.is_polynomial():  # whole turns, once the residues of the sizes are known
+                self.algebra.sizes.of(factor * rest)
+            elif self._unit and (factor / self._unit).is_Integer:
+                cot = self.ring.generator(sympy.cot(sympy.pi * self._unit * rest))
+                i = self._root(sympy.Rational(1, 4))
+                value *= Ratio(cot + i, cot - i) ** int(factor / self._unit)
+            else:
                 raise NotExact("these cosines have no closed form in the sizes: give numbers")
         return value
 
@@ -177,3 +178,15 @@ class Exact:
         return (
             self.number(formula) if formula.is_Rational else self.leaf(self.ring.generator(Spelled(formula)))
         )
+
+
+def _parts(turn: Expr) -> list[tuple[Expr, Expr]]:
+    """The terms of an angle, each as a rational factor and the rest. Whole turns come out of a fraction."""
+    top, bottom = turn.together().as_numer_denom()
+    content, bottom = bottom.expand().primitive()
+    if not bottom.is_Add:
+        return [part.as_coeff_Mul() for part in sympy.Add.make_args(turn)]
+    pairs = zip(sympy.div(top.expand() / content, bottom), (1, bottom), strict=True)
+    return [
+        (part / below).as_coeff_Mul() for x, below in pairs for part in sympy.Add.make_args(x) if part != 0
+    ]

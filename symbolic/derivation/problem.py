@@ -15,12 +15,12 @@ from ..algebra.ring import Ring, in_ring
 from ..algebra.sizes import Size, sample_of
 from ..algebra.summands import Algebra
 from ..expr import Expr
-from ..forms.entries import NoValue, Setting, formula_of, parts_of, terms
+from ..forms.entries import NoValue, Setting, formula_of, has_plain_terms, parts_of, terms
 from ..forms.terms import Term
 from ..formulas.products import NoClosedForm
 from ..formulas.shapes import ignores_level
 from ..processes.models import Model
-from .formulas import is_alive, require_value, row_sums, sample_mean, summed
+from .formulas import in_widest_angles, is_alive, require_value, row_sums, sample_mean, summed
 from .number_types import Balls, Exact
 from .readings import POWERS, Reading
 from .traces import Total, Traces
@@ -118,6 +118,8 @@ def _derive(
             value = problem.directly(algebra, forms[0], sizes.of(at.n))
         else:
             value = (problem.engine or _from_moments)(problem, algebra, [*forms, sample_mean(at.n)], at)
+            if not (algebra.is_spelled_out or all(map(has_plain_terms, problem.estimators))):
+                value = in_widest_angles(value)
     except NoValue as error:
         value, lack = sympy.nan, str(error)
     assumed, given, own = ([*map(sizes.expression, x)] for x in (sizes.assumed, given, algebra.of_process))

@@ -111,8 +111,8 @@ def sizer(at: Setting) -> Callable[[Expr], Expr]:
         if not isinstance(part, sympy.floor | sympy.ceiling | sympy.Mod) or value.is_number:
             return value
         first, *divisor = map(sized, part.args)
-        sign = -1 if isinstance(part, sympy.ceiling) else 1
-        whole = sign * at.whole(*(sign * first / sympy.Mul(*divisor)).together().as_numer_denom())
+        top, bottom = (first / sympy.Mul(*divisor)).together().as_numer_denom()
+        whole = at.whole(top - 1, bottom) + 1 if isinstance(part, sympy.ceiling) else at.whole(top, bottom)
         return first - divisor[0] * whole if divisor else whole
 
     return sized

@@ -51,7 +51,7 @@ def summable(case: Case) -> Case:
     sides = (
         tuple(times(x, factor) for x in side) for side, factor in ((case.left, left), (case.right, right))
     )
-    return Case(outer, *sides, case.positive)
+    return Case(outer, *sides, case.positive, case.whole)
 
 
 def _with_waves(part: Expr, indices: tuple[Expr, ...]) -> Expr:

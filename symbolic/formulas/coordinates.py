@@ -41,6 +41,7 @@ class Shape(NamedTuple):
     left: tuple[Cell, ...]
     right: tuple[Cell, ...]
     positive: frozenset[Expr]
+    whole: frozenset[Expr]
     divisors: frozenset[Expr] = frozenset()
 
 
@@ -158,5 +159,5 @@ def shape_of(case: Case, poles: Sequence[Sequence[Expr]]) -> Shape:
         if None not in found:
             first, *cells = map(_Frame.cell, [outer, *frames], case.scopes, [places, *found], poles)
             sides = tuple(cells[: len(case.left)]), tuple(cells[len(case.left) :])
-            return Shape(steps, first, *sides, case.positive | set(strides.values()))
+            return Shape(steps, first, *sides, case.positive | set(strides.values()), case.whole)
     raise irregular()

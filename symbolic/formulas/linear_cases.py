@@ -9,10 +9,12 @@ from typing import NamedTuple
 import sympy
 
 from ...core import TooLarge
+from ...core.expressions.letters import n
 from ..expr import ONE, ZERO, Expr
 from .products import Limits, NoClosedForm, Product, Read, opened, put, shown
 
 MAX_CASES = 400
+UNREAD: Expr = sympy.Dummy("unread")  # the coefficient of a case that has to be empty
 _MOST_RESIDUES = 4
 _ROUNDINGS = (sympy.floor, sympy.ceiling, sympy.Mod)
 _CHOICES = (sympy.Abs, sympy.sign, sympy.Min, sympy.Max, sympy.core.relational.Relational)
@@ -43,6 +45,7 @@ class Case(NamedTuple):
     left: tuple[Scope, ...] = ()
     right: tuple[Scope, ...] = ()
     positive: frozenset[Expr] = frozenset()
+    whole: frozenset[Expr] = frozenset()  # the fractions in its limits, such as n/2
 
     @property
     def scopes(self) -> tuple[Scope, ...]:
@@ -50,7 +53,7 @@ class Case(NamedTuple):
 
     def mapped(self, change: Callable[[Scope], Scope]) -> "Case":
         sides = (tuple(map(change, side)) for side in (self.left, self.right))
-        return Case(change(self.outer), *sides, self.positive)
+        return Case(change(self.outer), *sides, self.positive, self.whole)
 
 
 class _Branch(NamedTuple):
@@ -59,6 +62,7 @@ class _Branch(NamedTuple):
     values: dict[Expr, Expr]
     gaps: tuple[Expr, ...] = ()
     index: Expr = None
+    is_read: bool = True
 
 
 def cases(product: Product) -> list[Case]:
@@ -75,7 +79,10 @@ def cases(product: Product) -> list[Case]:
             for side in (case.left, case.right)
         )
         found.append(Case(outer, left, right))
-    return [case._replace(positive=frozenset(splitter.positive)) for case in found]
+    return [
+        case._replace(positive=frozenset(splitter.positive), whole=frozenset(splitter.whole))
+        for case in found
+    ]
 
 
 def _scope(limits: Limits, condition: Expr, coefficient: Expr, position: Expr = ZERO) -> Scope:
@@ -117,6 +124,7 @@ def _innermost(part: Expr) -> Iterator[Expr]:
 class _Splitter:
     def __init__(self) -> None:
         self.positive: set[Expr] = set()
+        self.whole: set[Expr] = set()
         self._count = 0
 
     def read(self, read: Read) -> Scope:
@@ -157,12 +165,13 @@ class _Splitter:
                 yield case._replace(outer=case.outer._replace(gaps=tuple(dict.fromkeys(gaps))))
             return
         facts = [gap.expand() for gap in known + case.outer.gaps]
-        for values, gaps, index in self._branches(atom, indices, case.outer.indices, facts):
+        for values, gaps, index, is_read in self._branches(atom, indices, case.outer.indices, facts):
             if any(_is_implied(-1 - gap, facts) for gap in gaps):
                 continue
             own = tuple(x for x in (*case.outer.indices, index) if x is not None and x not in values)
             new = tuple(gap for gap in gaps if not _is_implied(gap, facts))
             outer = case.outer._replace(indices=own, gaps=case.outer.gaps + new)
+            outer = outer if is_read else outer._replace(coefficient=UNREAD)
             part = case._replace(outer=outer).mapped(lambda scope, values=values: scope.put(values))
             yield from self.split(part, fixed, known)
 
@@ -198,7 +207,7 @@ class _Splitter:
         return found + [_Branch(level, (at_least(gap), at_least(-gap)))] * (level not in (below, above))
 
     def _rounded(self, atom: Expr, indices: tuple[Expr, ...], own: tuple[Expr, ...]) -> list[_Branch]:
-        value: Expr = atom.args[0]
+        value, is_floor = atom.args[0], isinstance(atom, sympy.floor)
         if isinstance(atom, sympy.Mod):
             return [_Branch({atom: value - atom.args[1] * sympy.floor(value / atom.args[1])})]
         try:
@@ -211,9 +220,20 @@ class _Splitter:
         (old, bottom), new = next(iter(bottoms.items())), sympy.Dummy(next(iter(bottoms)).name, integer=True)
         if old in own and bottom.is_Integer and bottom <= _MOST_RESIDUES:
             return [_Branch({old: bottom * new + residue}, index=new) for residue in range(bottom)]
-        excess = value - new if isinstance(atom, sympy.floor) else new - value
-        gaps = (self._gap(excess, (*indices, new), False), self._gap(1 - excess, (*indices, new), True))
-        return [_Branch({atom: new}, gaps, new)]
+
+        def gaps(whole: Expr) -> tuple[Expr, Expr]:
+            below, above = (whole, whole + 1) if is_floor else (whole - 1, whole)
+            known = (*indices, new)
+            return self._gap(value - below, known, not is_floor), self._gap(above - value, known, is_floor)
+
+        if bottom != n:
+            return [_Branch({atom: new}, gaps(new), new)]
+        # An index that wraps round the run does so once at most.
+        found = [_Branch({atom: whole}, gaps(whole)) for whole in map(sympy.Integer, range(-2, 4))]
+        beyond = [
+            x._replace(gaps=(x.gaps[side],), is_read=False) for x, side in ((found[0], 1), (found[-1], 0))
+        ]
+        return found[1:-1] + beyond
 
     def _gap(self, value: Expr, indices: tuple[Expr, ...], strictly: bool) -> Expr:
         """A whole number that is at least 0 just where a real value is, or just where that is above 0."""
@@ -233,7 +253,10 @@ class _Splitter:
 
     def _whole(self, gap: Expr, indices: tuple[Expr, ...]) -> Expr:
         """A gap whose factors share no divisor. One from a limit is not rounded, as a limit must be whole."""
-        factors = list(slopes(gap, indices)[0].values())
+        moving, rest = slopes(gap, indices)
+        factors = list(moving.values())
+        if sympy.denom(rest.together()) != 1:
+            self.whole.add(rest)
         if any(sympy.denom(factor) != 1 for factor in factors):
             raise NoClosedForm(f"{shown(gap)} is not always a whole number")
         return self._gap(gap, indices, False) if factors and content(factors) != 1 else gap.expand()

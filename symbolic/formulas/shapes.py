@@ -39,8 +39,10 @@ def sum_shapes(total: Expr) -> tuple[Shape, ...]:
 
 
 def _product_shapes(product: Product) -> list[Shape]:
-    try:
+    with suppress(NoClosedForm):  # an error should speak of the indices as they were written
         return [shape for case in cases(_from_zero(product)) for shape in _case_shapes(case)]
+    try:
+        return [shape for case in cases(product) for shape in _case_shapes(case)]
     except NoClosedForm:
         for depth, (index, low, high) in enumerate(product.limits):
             if low.is_Integer and high.is_Integer and high - low < _MAX_WRITTEN_OUT:
