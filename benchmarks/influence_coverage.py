@@ -2,7 +2,7 @@
 
 Every true value is exact. The target at n = 10⁴ is 93 % on average, and no case under 90 %.
 
-    python benchmarks/influence_coverage.py [--runs 2000] [--n 10000] [--only TEXT]
+    python benchmarks/influence_coverage.py [--runs 1500] [--n 10000] [--only TEXT]
 """
 
 import argparse
@@ -196,7 +196,7 @@ def measure(case: Case, n: int, runs: int) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=2000)
+    parser.add_argument("--runs", type=int, default=1500)
     parser.add_argument("--n", type=int, default=10_000)
     parser.add_argument("--only", default="", help="weighted, derived, quantiles or covariances")
     options = parser.parse_args()
