@@ -21,8 +21,8 @@ from .equality import DEFAULT_TIMEOUT, in_time
 from .formula import formula
 from .outcome import Outcome, shown, spelled
 
-_FIRST_TRIES = 6
-_LATER_TRIES = 24
+_FIRST_TRIES = 10
+_LATER_TRIES = 14
 _LONGEST_SHOWN = 30
 
 

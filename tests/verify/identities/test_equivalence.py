@@ -3,6 +3,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import sympy
+from sympy import Sum, floor
 
 from tavc import numeric, verify
 from tavc.core import (
@@ -17,13 +18,14 @@ from tavc.core import (
     BatchMeans,
     Combination,
     Cosine,
+    Formula,
     NotEnoughData,
     PartialBatch,
     Periodogram,
     SampleVariance,
     Spectral,
 )
-from tavc.symbolic import b, m, n
+from tavc.symbolic import Y, Ybar, b, m, n
 from tavc.symbolic.ranges.requests import with_values
 
 i, j = sympy.symbols("i j", integer=True)
@@ -96,3 +98,32 @@ def test_agreement_at_small_sizes_is_no_proof():
 def test_bad_input(arguments, error, cause):
     with pytest.raises(error, match=cause):
         verify.equivalent(*arguments)
+
+
+ABOUT_YBAR = (
+    m / (floor(n / m) - 1) * Sum((Sum(Y[(i - 1) * m + j], (j, 1, m)) / m - Ybar) ** 2, (i, 1, floor(n / m)))
+)
+
+
+def test_the_two_centres_of_batch_means_agree_just_when_no_batch_is_partial():
+    assert verify.equivalent(Formula(ABOUT_YBAR), NBM(m), n=b * m).verdict == "proved"
+    found = verify.equivalent(Formula(ABOUT_YBAR), NBM(m)).counterexample
+    assert found[n] % found[m] != 0
+    estimators = Formula(ABOUT_YBAR, m=found[m]), NBM(found[m])
+    assert len({numeric.estimate(found.data, estimator, Fraction).sigma2 for estimator in estimators}) == 2
+
+
+def test_formulas_in_other_spellings():
+    pairs = Sum((Y[i] - Y[j]) ** 2, (j, 1, n), (i, 1, n)) / (2 * n * (n - 1))
+    assert verify.equivalent(pairs, SampleVariance()).verdict == "proved"
+    weight = sympy.Max(0, 1 - sympy.Abs(i - j) / m)
+    double = Sum(weight * (Y[i] - Ybar) * (Y[j] - Ybar), (j, 1, n), (i, 1, n)) / n
+    assert verify.equivalent(Formula(double), Spectral(m), timeout=None).verdict == "proved"
+    assert verify.equivalent(sympy.eye(3) / 2 - sympy.ones(3) / 6, SampleVariance(), 3).verdict == "proved"
+
+
+def test_a_difference_that_starts_late_is_found():
+    late = Formula(SampleVariance().formula + Sum((Y[i] - Y[i - 1]) ** 2, (i, 60, n)))
+    outcome = verify.equivalent(late, SampleVariance())
+    assert outcome.verdict == "refuted" and len(outcome.counterexample.data) >= 60
+    assert verify.equivalent(late, SampleVariance(), where=n < 60).verdict == "proved"
