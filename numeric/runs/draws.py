@@ -12,8 +12,9 @@ from ...core.formula import as_estimator
 from ..arithmetic import Array, arithmetic_of, quietly
 from ..result import Result
 from ..streaming.observations import as_number
+from .components import Longest, Runs, pool_each
 from .many import Outcome, estimate_each, is_plain, named, takes_rows
-from .pooling import Longest, Runs, lone, pool, pool_each, takes_lone
+from .pooling import lone, pool, pool_alike, takes_lone
 from .rows import Rows
 
 # Quantities are taken about so many values at a time, which bounds the memory that their copies need.
@@ -34,7 +35,7 @@ def pool_draws(draws: Array, estimator: Estimator | None, number: type, between:
     step = max(_BLOCK // max(count * n, 1), 1)
     for start in range(0, columns.shape[2], step):
         block = columns[:, :, start : start + step].transpose(2, 0, 1)
-        outcomes = _together(block, between) if together else [None] * len(block)
+        outcomes = _together(block, between) if together else _in_turn(block, estimator, number, between)
         for runs, outcome in zip(block, outcomes, strict=True):
             found = outcome or pool_runs(runs, estimator, number, between)
             if count > n and isinstance(found, Result) and is_plain(runs) and quietly(_follow_on, runs):
@@ -65,6 +66,21 @@ def _lone(run: Any, estimator: Estimator, number: type) -> Outcome:
         return lone(arithmetic.public(as_number(next(iter(run)), arithmetic)), estimator)
     except BadData as error:
         return error
+
+
+def _in_turn(
+    block: Array, estimator: Estimator | None, number: type, between: bool
+) -> Sequence[Outcome | None]:
+    """As `_together`, with each run estimated apart. Only the pooling is shared."""
+    size, count, n = block.shape
+    if count > 1 and n > 1:
+        runs = (
+            quietly(np.ascontiguousarray, block, np.float64) if is_plain(block) and number is float else block
+        )
+        found: list[Any] = [list(estimate_each(chains, estimator, number)) for chains in runs]
+        if all(isinstance(outcome, Result) for outcomes in found for outcome in outcomes):
+            return pool_alike(found, between)
+    return [None] * size
 
 
 def _together(block: Array, between: bool) -> Sequence[Outcome | None]:

@@ -29,6 +29,7 @@ class Spare:
         ledger = Ledger(estimator, DOUBLE)
         self.checked_flags = ledger.checked_flags
         self.kernels, self.coefficients = ledger.kernels, ledger.coefficients
+        self.served = -1  # a length that the estimator is known to take
         self.key = _key(estimator)
         self._states = [kernel.state for kernel in self.kernels]
         parts = [_memory(part) for kernel in self.kernels for part in kernel.parts().values()]

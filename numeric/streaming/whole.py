@@ -45,7 +45,9 @@ def estimate_whole(data: Any, estimator: Estimator, flags: Any = None) -> Result
         if not math.isfinite(first.spread.value):  # NaN and infinity always reach the sum of squares.
             require_finite(values, n, 0)
         values, n = following, end
-    estimator.require(n)
+    if n != spare.served:  # A formula is slow to say.
+        estimator.require(n)
+        spare.served = n
     result = quietly(read_out, estimator, spare.kernels, spare.coefficients)
     spares.put_back(spare)
     return result
