@@ -59,8 +59,8 @@ def too_short(count: int, counts_spread: bool) -> str:
             "count the spread between them, with between=True."
         )
     return (
-        f"The runs are too short for error bars of their own, so this one comes from the spread of their {count} means. "
-        "It leaves out any bias that they share, such as a warm-up."
+        f"The runs are too short for error bars of their own, so this one comes from the spread of their "
+        f"{count} means. It leaves out any bias that they share, such as a warm-up."
     )
 
 

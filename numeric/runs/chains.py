@@ -17,6 +17,10 @@ from .tables import Table
 
 # An array with fewer rows than this, and more columns, is likely to have a chain in each row.
 _FEW_ROWS = 20
+_END_TO_END = (
+    "The rows hold several chains, which were taken as one run. To pool them, index the frame by chain and draw, "
+    "and pass its to_xarray()."
+)
 
 
 def chains(
@@ -45,8 +49,9 @@ def chains(
             "a frame has a column for each series: use numeric.table, "
             "or numeric.chains(frame.to_numpy().T) if the columns are chains"
         )
-    if isinstance(draws, Iterator):
-        draws = list(draws)
+    is_ragged = isinstance(draws, np.ndarray) and draws.dtype == object and draws.ndim == 1
+    if is_ragged or isinstance(draws, Iterator | list | tuple):
+        draws = [list(run) if isinstance(run, Iterator) else run for run in draws]
     if _are_series(draws) and not (all(map(is_plain, draws)) and len(set(map(len, draws))) == 1):
         return named("", pool_runs(draws, estimator, number, between))
     array = _as_draws(draws, "the draws")
@@ -89,6 +94,8 @@ def table(
         columns = {name: _unwrapped(data[name]) for name in names}
         skipped = [name for name, column in columns.items() if not _is_numeric(column)]
         columns = {name: column for name, column in columns.items() if name not in skipped}
+        if _has_chains(data, names):
+            notes.append(_END_TO_END)
     else:
         array = _as_columns(data)
         columns = dict(enumerate(array.T))
@@ -145,7 +152,7 @@ def _are_series(draws: Any) -> bool:
 def _as_draws(data: Any, what: str) -> Array:
     try:
         masked = isinstance(data, list | tuple) and any(map(np.ma.is_masked, data))
-        array = np.ma.array(data) if masked else data if np.ma.is_masked(data) else np.asarray(data)
+        array: Array = np.ma.array(data) if masked else data if np.ma.is_masked(data) else np.asarray(data)
     except ValueError:
         raise BadData(
             f"{what} must have one shape in every chain: pool chains of unequal length with numeric.pool"
@@ -185,6 +192,13 @@ def _names(data: Any) -> list[Any]:
     if _is_frame(data):
         return list(data.column_names if hasattr(type(data), "column_names") else data.columns)
     return list(getattr(getattr(data, "dtype", None), "names", None) or ())
+
+
+def _has_chains(frame: Any, names: list[Any]) -> bool:
+    if "chain" in names:
+        return len(set(np.asarray(frame["chain"]).tolist())) > 1
+    index: Any = getattr(frame, "index", None)
+    return "chain" in getattr(index, "names", ()) and len(index.unique("chain")) > 1
 
 
 def _require_distinct(names: list[Any]) -> None:

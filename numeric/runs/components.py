@@ -12,7 +12,7 @@ import numpy as np
 from ...core import Auto, BadData, Estimator
 from ..arithmetic import Array, Number, quietly
 from ..result import Result
-from ..streaming.readout import CONSTANT
+from ..streaming.readout import CONSTANT, LEAST_VARIANCE
 from .agreement import beyond_chance, disagreement, inherited, missed_share, too_short
 
 # From so many degrees of freedom, the spread between short runs is a better guide than their own estimates.
@@ -21,7 +21,7 @@ _MANY = 15
 _UNSURE = 1 / 3
 # Means that agree this closely, beside the runs' own errors, are copies of one another.
 _ROUNDING = 1e-20
-_OVERFLOW = "the runs' means are so far apart that their squares overflow a double: rescale them"
+_OUT_OF_RANGE = "the squares of the gaps between the runs' means overflow or underflow a double: rescale them"
 
 
 class Runs(NamedTuple):
@@ -95,13 +95,15 @@ def _pool_each(runs: Runs, longest: list[Longest], counts_spread: bool) -> list[
 
     warned = (blamed | short | runs.warned.any(1) | (total == count)).tolist()
     fits = ((scatter if counts_spread else found.variance) < np.inf) & (found.sigma2 < np.inf)
+    if counts_spread and runs.mean.dtype != object:
+        fits &= (scatter > LEAST_VARIANCE) | (size != 0) | ~gaps.any(1)
     results: list[Result | BadData] = []
     for i, row in enumerate(zip(*(part.tolist() for part in (fits, mean, *found)), strict=True)):
         in_range, value, sigma2, variance, dof, skewness = row
         own, batch_size, scales, window = longest[i]
         said = warnings(i) if warned[i] and in_range else ()
         result = Result(own, total, value, sigma2, variance, batch_size, said, dof, scales, window, skewness)
-        results.append(result if in_range else BadData(_OVERFLOW))
+        results.append(result if in_range else BadData(_OUT_OF_RANGE))
     return results
 
 

@@ -12,6 +12,7 @@ from ...core.formula import as_estimator
 from ..arithmetic import Array, arithmetic_of, quietly
 from ..result import Result
 from ..streaming.observations import as_number
+from ..streaming.streams import stream
 from .components import Longest, Runs, pool_each
 from .many import Outcome, estimate_each, is_plain, named, takes_rows
 from .pooling import lone, pool, pool_alike, takes_lone
@@ -50,6 +51,8 @@ def pool_runs(runs: Sequence[Any], estimator: Estimator | None, number: type, be
     try:
         if not lengths:
             raise NotEnoughData("there are no chains")
+        if max(lengths) == 1:
+            stream(chosen, number)  # Nothing else would refuse what is no estimator.
         outcomes = estimate_each((run for run in runs if len(run) != 1 or not allows_lone), chosen, number)
         results = [
             named(f"chain {i}", _lone(run, chosen, number) if n == 1 and allows_lone else next(outcomes))

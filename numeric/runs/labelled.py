@@ -34,7 +34,11 @@ def variables(data: Any, group: str | None) -> Iterator[Variable]:
             yield Variable(name, None, [])
             continue
         if stacked := _stacked(array):
-            array = array.unstack(stacked)
+            size, array = array.size, array.unstack(stacked)
+            if array.size != size:
+                raise BadData(
+                    f"{name!r} holds only some draws of each chain, which hides their correlation: pass all"
+                )
         dims = list(array.dims)
         if "draw" not in dims:
             raise BadData(

@@ -63,8 +63,11 @@ def pool_alike(quantities: list[list[Result]], between: bool) -> list[Result | B
     number = float if isinstance(quantities[0][0].mean, float) else object
     runs = Runs(
         lengths,
-        *(gathered(name, number) for name in ("mean", "sigma2", "variance")),
-        *(gathered(name, float) for name in ("dof", "skewness")),
+        gathered("mean", number),
+        gathered("sigma2", number),
+        gathered("variance", number),
+        gathered("dof", float),
+        gathered("skewness", float),
         np.array([[bool(run.warnings) for run in runs] for runs in quantities]),
         lambda i, run: quantities[i][run].warnings,
     )

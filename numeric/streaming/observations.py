@@ -138,7 +138,7 @@ def _one_series(chunk: Any, before: int) -> Array:
     if array.ndim != 1:
         shape = f"{array.ndim}-D with shape {array.shape}"
         raise BadData(f"the data must be 1-D, and these are {shape}: {_right_call(chunk, array.shape)}")
-    if names := array.dtype.names:
+    if names := list(array.dtype.names or ()):
         if len(names) > 1:
             raise BadData(f"the data have {len(names)} columns: pass one, or use numeric.table")
         return _one_series(np.asanyarray(chunk)[names[0]], before)
@@ -150,7 +150,7 @@ def _one_series(chunk: Any, before: int) -> Array:
     return array
 
 
-def _right_call(chunk: Any, shape: tuple[int, ...]) -> str:
+def _right_call(chunk: Any, shape: Any) -> str:
     if not shape:
         return "use update() for one value"
     if hasattr(type(chunk), "columns"):

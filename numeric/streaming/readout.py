@@ -28,7 +28,7 @@ NEGATIVE = (
 )
 
 # Below this, squares of typical deviations are subnormal doubles, which have lost digits.
-_LEAST_VARIANCE = 2.0**-1000
+LEAST_VARIANCE = 2.0**-1000
 
 
 def read_out(estimator: Estimator, kernels: list[Kernel], coefficients: list[Number]) -> Result:
@@ -37,7 +37,7 @@ def read_out(estimator: Estimator, kernels: list[Kernel], coefficients: list[Num
     mean, variance = first.run.origin + first.mean, first.variance
     if doubles:
         mean, variance = _in_range(mean), _in_range(variance)
-        if varies and variance < _LEAST_VARIANCE:
+        if varies and variance < LEAST_VARIANCE:
             raise BadData("the data differ so little that their squares underflow a double: rescale them")
     readings, sigma2, warnings, batch_size = [], 0, (), 0
     for kernel, coefficient in zip(kernels, coefficients, strict=True):

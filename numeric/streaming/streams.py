@@ -102,9 +102,8 @@ def estimate(
     data: Any, estimator: Estimator | None = None, number: type = float, flags: Any = None
 ) -> Result:
     """The result of a stream that is given `data`: a list, array, Series or generator."""
-    estimator = _AUTO if estimator is None else as_estimator(estimator)
     if number is float:
-        return estimate_whole(data, estimator, flags)
+        return estimate_whole(data, _AUTO if estimator is None else as_estimator(estimator), flags)
     running = stream(estimator, number)
     running.extend(data, flags)
     return running.result()

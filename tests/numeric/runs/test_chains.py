@@ -6,7 +6,7 @@ import pyarrow as pa
 import pytest
 
 from tavc import numeric
-from tavc.core import AR1, NBM, BadData, Geyer, NotEnoughData
+from tavc.core import AR1, NBM, BadData, BadParameter, Geyer, NotEnoughData
 from tavc.numeric.runs import draws as module
 from tavc.numeric.runs import many
 
@@ -48,6 +48,7 @@ def test_any_real_type(kind):
 def test_unequal_runs_exact_numbers_and_mappings():
     runs = [[1, 3, 2, 6, 4, 8, 5, 3], [2, 4, 7, 1]]
     assert numeric.chains(runs, NBM(2), Fraction).sigma2 == Fraction(35, 9)
+    assert numeric.chains(np.array(runs, object)) == numeric.chains(map(iter, runs)) == one_by_one(runs)
     assert list(numeric.chains(DRAWS[:, :, 0])) == [0, 1, 2]
     found = numeric.chains({"mu": X, "b": DRAWS})
     assert (list(found)[:3], found["b[0,0]"]) == (["mu", "b[0,0]", "b[0,1]"], found["mu"])
@@ -60,6 +61,8 @@ def test_one_draw_a_chain_is_the_method_of_replications():
         (X[0, :20].mean(), X[0, :20].std(ddof=1) / 20**0.5)
     )
     assert (found.dof, found.effective_sample_size, found.warnings) == (19, pytest.approx(20), ())
+    with pytest.raises(BadParameter, match="expected an estimator"):
+        numeric.chains([[1], [2]], "OBM(3)")
     assert "constant" in numeric.chains([[1], [1]]).warnings[0]
 
 
@@ -117,6 +120,7 @@ def spoiled(value):
         (numeric.chains, np.ma.masked_invalid(spoiled(np.inf)), "element 1: chain 2: .* masked"),
         (numeric.chains, X + 1j, "complex"),
         (numeric.chains, [[1], ["2"]], "chain 1: .* text"),
+        (numeric.chains, [[1e-200], [2e-200]], "underflow"),
         (numeric.chains, np.zeros((4, 9, 0)), "no numeric column"),
     ],
 )

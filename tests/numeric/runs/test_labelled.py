@@ -56,6 +56,13 @@ def test_a_data_array(wanted):
             numeric.estimate(draws)
 
 
+def test_a_frame_of_chains_says_how_to_pool_them(wanted):
+    frame = DATA.mu.to_dataframe()
+    assert "to_xarray" in repr(numeric.table(frame))
+    assert "to_xarray" in repr(numeric.table(frame.reset_index()))
+    assert numeric.table(frame.to_xarray())["mu"] == wanted[0][1]
+
+
 def test_groups(wanted):
     data = tree(prior=DATA, sample_stats=DATA + 1)
     assert list(numeric.table(data, group="prior").items()) == wanted
@@ -71,6 +78,8 @@ def test_other_variables_are_listed_and_faults_are_named():
     assert "size: Left out, as it has no draws" in repr(found)
     with pytest.raises(BadData, match=r"'b\[A,0\]': chain 0: .* position 5.* NaN"):
         numeric.table(DATA.b.where(DATA.draw != 5))
+    with pytest.raises(BadData, match="only some draws"):
+        numeric.table(DATA.stack(sample=("chain", "draw")).isel(sample=slice(250)))
     with pytest.raises(BadData, match="rename"):
         numeric.table(DATA.rename(draw="step"))
 
