@@ -1,7 +1,6 @@
 """Derivatives of a caller's function by differences, so that it may be written with any calls at all."""
 
 import math
-import numbers
 import reprlib
 import sys
 from collections.abc import Callable
@@ -14,7 +13,8 @@ from ..arithmetic import Array, quietly
 
 _EPSILON = sys.float_info.epsilon
 _FACTOR = 8
-_MOST_STEPS = 12
+_MOST_STEPS = 14
+_ROUGH = 0.1
 
 
 class Function:
@@ -29,9 +29,9 @@ class Function:
         except (ArithmeticError, ValueError) as error:
             self.fault = f"it raises {type(error).__name__}: {error}"
             return math.nan
-        if isinstance(value, np.ndarray) and value.size == 1:
+        if getattr(value, "size", 0) == 1 and hasattr(value, "item"):
             value = value.item()
-        is_complex = isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real)
+        is_complex = np.iscomplexobj(value)
         if not is_complex and (np.ndim(value) or not hasattr(value, "__float__")):
             raise BadParameter(f"the function must return one real number, not {reprlib.repr(value)}")
         if is_complex or not math.isfinite(value):
@@ -42,17 +42,25 @@ class Function:
 
 def derivative(function: Function, point: Array, axis: int, error: float) -> float:
     """Along one axis, on which the point is known to about `error`. It is NaN if no step stays in the domain."""
-    step = max(error / _FACTOR**2, _FACTOR**2 * math.ulp(point[axis]))
-    step = math.ldexp(1, math.frexp(step)[1])
+    least = _FACTOR**2 * math.ulp(point[axis])
+    step = math.ldexp(0.5, math.frexp(max(error, 2 * least))[1])
     slope, noise = _difference(function, point, axis, step)
-    # Near a pole or the domain's edge the step shrinks, until a shorter one changes nothing.
+    # The step shrinks until a shorter one changes nothing: far, near a pole or the domain's edge.
+    change, coarser = math.inf, slope
     for _ in range(_MOST_STEPS):
-        if step < _FACTOR**2 * math.ulp(point[axis]):
+        if step < least:
             break
         finer, more_noise = _difference(function, point, axis, step / _FACTOR)
-        if abs(finer - slope) <= more_noise + 1e-6 * abs(finer):
+        gap = abs(finer - slope)
+        settled = gap <= more_noise + 1e-6 * abs(finer)
+        # A function that rounds, as in single precision, only gets rougher.
+        if not settled and change < min(gap, _ROUGH * abs(coarser)):
+            return coarser
+        if not settled and finer == 0 and math.isfinite(slope):
+            return coarser if math.isfinite(coarser) else slope
+        step, coarser, slope, noise, change = step / _FACTOR, slope, finer, more_noise, gap
+        if settled:
             break
-        step, slope, noise = step / _FACTOR, finer, more_noise
     # Where rounding swamps the difference the step grows, while a longer one changes no more than that.
     for _ in range(_MOST_STEPS):
         if noise <= 1e-11 * abs(slope):

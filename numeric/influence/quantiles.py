@@ -51,7 +51,7 @@ def quantile(
 
 
 def checked_share(p: Any) -> float:
-    if not (isinstance(p, numbers.Real) and 0 < p < 1 and 0 < float(p) < 1):
+    if not (isinstance(p, numbers.Real) and abs(p) < 1 and 0 < float(p) < 1):
         raise BadParameter(f"a quantile takes one number between 0 and 1, such as 0.9, not {p!r}")
     return float(p)
 

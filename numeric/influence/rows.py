@@ -72,13 +72,11 @@ def as_chains(data: Any, name: str = "") -> Array:
     """A series or a (chain, draw) array, as doubles with a row for each chain."""
     if not _has_chains(data):
         return as_series(data, DOUBLE, name)[None]
-    prefix, labels = f"{name}: " * bool(name), getattr(data, "dims", ())
+    prefix, data = f"{name}: " * bool(name), _chain_first(data)
     if hasattr(type(data), "columns"):
         raise BadData(f"{prefix}this is a table of {data.shape[1]} columns: pass one of them")
     rows: Any = data if isinstance(data, list | tuple) else np.asanyarray(data)
-    if set(labels) == {"chain", "draw"}:
-        rows = rows if labels[0] == "chain" else rows.T
-    elif len(rows) > len(rows[0]):
+    if len(rows) > len(rows[0]) and getattr(data, "dims", None) != ("chain", "draw"):
         raise BadData(
             f"{prefix}the shape {len(rows), len(rows[0])} has more chains than draws: "
             "pass one column, or an array with a chain in each row"
@@ -89,9 +87,14 @@ def as_chains(data: Any, name: str = "") -> Array:
     return np.array(chains)
 
 
+def _chain_first(data: Any) -> Any:
+    """xarray's dimensions go by name."""
+    return data.T if getattr(data, "dims", None) == ("draw", "chain") else data
+
+
 def _has_chains(data: Any) -> bool:
     if isinstance(data, list | tuple):
-        return bool(data) and np.ndim(data[0]) == 1 and len(data[0]) > 1
+        return bool(data) and _is_row(data[0]) and len(data[0]) > 1
     shape = getattr(data, "shape", ())
     if len(shape) > 2:
         raise BadData(
@@ -100,14 +103,22 @@ def _has_chains(data: Any) -> bool:
     return len(shape) == 2 and shape[0] > 0 and shape[1] > 1
 
 
+def _is_row(item: Any) -> bool:
+    return isinstance(item, list | tuple | range) or getattr(item, "ndim", 0) > 0
+
+
 def beside(chains: Array, weights: Any, flags: Any) -> tuple[Any, Any]:
     """The weights and the flags of each chain, or None for each. Rows are counted through the chains."""
 
     def flat(given: Any, what: str) -> Any:
+        given = _chain_first(given)
         if len(chains) == 1 and not _has_chains(given):
             return given
-        if np.shape(given) != chains.shape:
-            raise BadData(f"the {what} have the shape {np.shape(given)}, and the values {chains.shape}")
+        rows = given if isinstance(given, list | tuple) or not _has_chains(given) else np.asanyarray(given)
+        if not _has_chains(rows) or [len(row) if _is_row(row) else 1 for row in rows] != list(
+            map(len, chains)
+        ):
+            raise BadData(f"the {what} must have the shape of the values, {chains.shape}")
         return np.asanyarray(given).ravel()
 
     found = (

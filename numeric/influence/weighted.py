@@ -40,6 +40,11 @@ def estimate(
     if weights is None:
         return streams.estimate(data, estimator, number, flags)
     estimator, arithmetic = chosen(estimator), arithmetic_of(number)
+    if len(shape := getattr(data, "shape", ())) == 2 and shape[1] > 1:
+        raise BadData(
+            f"with weights the data must be one series, and these have the shape {tuple(shape)}: "
+            "estimate each chain or column alone, and give the results of chains to numeric.pool"
+        )
     values = as_series(data, arithmetic)
     rows = in_memory(values, as_weights(weights, len(values), arithmetic), checked_flags(flags, len(values)))
     estimator.require(len(values))

@@ -20,14 +20,16 @@ def as_influences(runs: list[Result]) -> tuple[list[Result], dict[str, Number], 
 
     With them come the fields that the pooled result then takes, and its further warnings.
     """
-    if any(run.mean_weight is None for run in runs):
+    weights = [run.mean_weight for run in runs if run.mean_weight is not None]
+    if len(weights) < len(runs):
         raise BadParameter("some of the results have weights and some have none, so they cannot be pooled")
     n = sum(run.n for run in runs)
-    mean_weight = sum(run.mean_weight / n * run.n for run in runs)
+    parts = [weight / n * run.n for weight, run in zip(weights, runs, strict=True)]
+    mean_weight = sum(parts)
     if not mean_weight:
         raise BadData("the weights are all zero")
-    ratios = [run.mean_weight / mean_weight for run in runs]
-    anchor = max(runs, key=lambda run: run.mean_weight / n * run.n).mean
+    ratios = [weight / mean_weight for weight in weights]
+    anchor = runs[parts.index(max(parts))].mean
     offset = sum(ratio * (run.mean - anchor) / n * run.n for ratio, run in zip(ratios, runs, strict=True))
     gaps = [run.mean - anchor - offset for run in runs]
     influences = [
@@ -40,7 +42,7 @@ def as_influences(runs: list[Result]) -> tuple[list[Result], dict[str, Number], 
         r * (run.variance / (n - 1) * (run.n - 1) + gap * gap / (n - 1) * run.n)
         for run, r, gap in zip(runs, ratios, gaps, strict=True)
     )
-    long = [run.mean_weight for run in runs if run.n >= _LONG]
+    long = [weight for weight, run in zip(weights, runs, strict=True) if run.n >= _LONG]
     unlike = bool(long) and max(long) / _MOST_RATIO > min(long)
     return (
         influences,

@@ -43,6 +43,12 @@ def test_any_scale_or_level(scale, level):
     assert found.warnings == ()
 
 
+@pytest.mark.parametrize("level", [0, 30, 1000])
+def test_a_function_in_single_precision(level):
+    found = numeric.derived(lambda a: np.float32(a) / 3, A + level)
+    assert found.standard_error == pytest.approx(numeric.estimate(A).standard_error / 3, rel=0.01)
+
+
 def test_a_mean_of_zero():
     found = numeric.derived(lambda a, c: math.sin(a) / c, CENTRED, C)
     assert found.standard_error == pytest.approx(numeric.estimate(X).standard_error / C.mean(), rel=1e-7)

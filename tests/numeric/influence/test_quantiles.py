@@ -101,6 +101,17 @@ def test_chains():
     assert apart.interval()[0] < 3
 
 
+def test_the_weights_of_chains_line_up_with_them():
+    x, w = X.reshape(4, -1), COUNTS.reshape(4, -1)
+    named = [xarray.DataArray(part.T, dims=["draw", "chain"]) for part in (x, w)]
+    assert numeric.quantile(named[0], 0.8, weights=named[1]) == numeric.quantile(
+        list(x), 0.8, weights=list(w)
+    )
+    for wrong in (w.T, COUNTS, [*w[:3], w[3, 1:]], 2):
+        with pytest.raises(BadData, match="shape of the values"):
+            numeric.quantile(x, 0.8, weights=wrong)
+
+
 def test_other_estimators_and_pickling():
     found = numeric.quantile(X, 0.5, OBM(40))
     assert (found.estimator, found.n) == (OBM(40), 4000)

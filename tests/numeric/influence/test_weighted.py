@@ -110,6 +110,8 @@ def test_other_refusals():
             numeric.estimate([1, 2, 4], weights=weights)
     with pytest.raises(NotEnoughData):
         numeric.estimate([], weights=[])
+    with pytest.raises(BadData, match="each chain or column alone"):
+        numeric.estimate(X.reshape(3, -1), weights=W.reshape(3, -1))
     with pytest.raises(BadData, match="overflow"):
         numeric.estimate(X * 1e200, weights=W)
 
