@@ -44,7 +44,7 @@ def pool_draws(draws: Array, estimator: Estimator | None, number: type, between:
             yield found
 
 
-def pool_runs(runs: Sequence[Any], estimator: Estimator | None, number: type, between: bool) -> Outcome:
+def pool_runs(runs: Any, estimator: Estimator | None, number: type, between: bool) -> Outcome:
     """The pooled result of these series, which may differ in length, or else the error."""
     chosen, lengths = Auto() if estimator is None else as_estimator(estimator), list(map(len, runs))
     allows_lone = between and takes_lone(chosen, lengths)
