@@ -1,8 +1,7 @@
 """The forms that have a name, from the best known on. Those that equal no tavc estimator say so."""
 
-import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -14,10 +13,10 @@ from ....core import Estimator
 from ..calling.replies import Array
 from . import kernels
 from . import textbook_formulas as formulas
+from .families import Family
 
-# These forms cost n·m to evaluate, or have about m shifts for each m, so fewer sizes are tried.
+# Some forms cost n·m to evaluate, so fewer sizes are tried.
 _MAX_COSTLY_SIZE = 64
-_MAX_EVERY_SHIFT = 24
 
 _CENTRES: dict[formulas.Centre, str] = {
     "batches": "centred on the mean of the batch means",
@@ -34,72 +33,6 @@ _WINDOWS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Family:
-    """One formula under one set of conventions, for every size m.
-
-    `relative` builds the tavc estimator that it equals if `is_exact`, or else that it is a variant of.
-    `leftovers` are the conventions that show only if m does not divide n. `largest` is the greatest m for n.
-    If the formula has another divisor than `relative`, it is `ratio(n, m)` times that.
-    A lag window has `weights(m, n)`. With a `kernel`, m is any positive number, and is fitted to `lag_terms`.
-    """
-
-    title: str
-    formula: Callable[..., Array]
-    relative: Callable[..., Estimator]
-    is_exact: bool = True
-    conventions: tuple[str, ...] = ()
-    leftovers: tuple[str, ...] = ()
-    largest: Callable[[int], int] = lambda n: n - 1
-    smallest: int = 1
-    letter: str = "m"
-    weights: Callable[[Any, int], Array] | None = None
-    kernel: kernels.Kernel | None = None
-    lag_terms: Callable[[Array], Array] | None = None
-    has_shift: bool = False
-    ratio: Callable[[int, int], Fraction] = lambda n, m: Fraction(1)
-
-    def members(self, n: int, sizes: Sequence[int]) -> Iterator["Member"]:
-        for m in sizes:
-            if not self.smallest <= m <= self.largest(n):
-                continue
-            if not self.has_shift:
-                yield Member(self, m)
-                continue
-            some = [m // 16, m // 8, m // 4, m // 3, m // 2, 2 * m]
-            every = range(1, 2 * m + 4) if m <= _MAX_EVERY_SHIFT else some
-            yield from (Member(self, m, (shift,)) for shift in every if shift <= n - m)
-
-
-@dataclass(frozen=True)
-class Member:
-    family: Family
-    size: int | Fraction
-    shift: tuple[int, ...] = ()
-
-    def __call__(self, data: Array) -> Array:
-        return self.family.formula(data, self.size, *self.shift)
-
-    def fits(self, n: int) -> bool:
-        return bool(self.family.kernel) or self.size <= self.family.largest(n)
-
-    def batches(self, n: int) -> tuple[int, int]:
-        """m and b."""
-        size = math.ceil(self.size)
-        return (size, n // size) if self.family.letter == "m" else (n // size, size)
-
-    def relative(self, n: int) -> Estimator:
-        return self.family.relative(self.size if self.family.kernel else self.batches(n)[0], *self.shift)
-
-    @property
-    def parameters(self) -> str:
-        if self.family in VARIANCES:
-            return ""
-        return ", ".join(
-            [f"{self.family.letter} = {kernels.spelled(self.size)}", *(f"shift = {s}" for s in self.shift)]
-        )
-
-
 def _variances() -> Iterator[Family]:
     def family(title: str, centre: formulas.Centre, *conventions: str) -> Family:
         def formula(y: Array, _: int) -> Array:
@@ -113,6 +46,7 @@ def _variances() -> Iterator[Family]:
             exact,
             conventions,
             largest=lambda n: 1,
+            has_size=False,
             weights=lambda m, n: np.ones(1),
         )
 
@@ -282,8 +216,7 @@ def _costly(n: int) -> int:
     return min(n - 1, _MAX_COSTLY_SIZE)
 
 
-VARIANCES = tuple(_variances())
-FAMILIES = (*VARIANCES, *_adjacent(), *_overlapping(), *_spectral(), *_time_series(), *_partial_sums())
+FAMILIES = (*_variances(), *_adjacent(), *_overlapping(), *_spectral(), *_time_series(), *_partial_sums())
 # Alone, these are multiples of the families above. In a combination each size has a multiple of its own.
 RESCALED = tuple(_rescaled())
 KERNEL_FAMILIES = tuple(_any_bandwidth())

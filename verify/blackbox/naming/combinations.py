@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..calling.replies import Array
-from .catalogue import Family, Member
+from .families import Family, Member
 from .samples import Named, Sample
 
 _PAIRS_TRIED = 3

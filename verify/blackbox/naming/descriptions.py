@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..calling.probes import noise
-from .catalogue import Member
+from .families import Member
 from .kernels import spelled
 from .matching import Match
 from .samples import Named

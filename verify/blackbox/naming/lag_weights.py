@@ -7,6 +7,7 @@ is regressed on copies of one series with a little noise added.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -144,7 +145,7 @@ def _shortest_fit(design: Array, values: Array, error: float, tolerated: float) 
         return None
     unit = np.abs(values).max()
     size = np.linalg.norm(values / unit)
-    r = np.linalg.qr(np.column_stack([design, values / unit]), mode="r")
+    r: Any = np.linalg.qr(np.column_stack([design, values / unit]), mode="r")
     # The misfit with the first 1, 2, … columns, allowing for the freedom that they take.
     left = np.cumsum(r[::-1, -1] ** 2)[::-1][1:]
     misfit = np.sqrt(left * rows / (rows - np.arange(1, columns + 1))) / size

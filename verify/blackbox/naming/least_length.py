@@ -130,7 +130,7 @@ def _answers(subject: Subject, n: int) -> bool:
     """Whether the first calls at this length would get enough numbers other than 0."""
 
     def count(rows: Array) -> int:
-        return np.count_nonzero(np.nan_to_num(values_of(subject.replies(rows)), posinf=0, neginf=0))
+        return sum(reply.is_finite and reply.value != 0 for reply in subject.replies(rows))
 
     data = noise(PROBES, n)
     return (first := count(data[:3])) > 0 and first + count(data[3:]) >= FEWEST_ANSWERS

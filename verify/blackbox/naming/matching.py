@@ -16,8 +16,9 @@ from ..calling.calibration import Calibration, Unusable, answered
 from ..calling.probes import noise
 from ..calling.replies import Array
 from ..calling.subject import Subject
-from .catalogue import FAMILIES, KERNEL_FAMILIES, RESCALED, TITLES, VARIANCES, Family, Member
+from .catalogue import FAMILIES, KERNEL_FAMILIES, RESCALED, TITLES
 from .combinations import falling_back, pairs
+from .families import Family, Member
 from .kernels import bandwidths
 from .samples import Named, Sample
 from .scale_factors import Factor, Scale, find_scale, recognise
@@ -159,7 +160,7 @@ def _follow(form: Named, here: Sample, others: list[Sample], may_change: bool) -
     known = [(here, form), *((sample, elsewhere[sample.n]) for sample in others)]
     factors = tuple(factor for sample, there in known if there and (factor := sample.factor(there)))
     is_everywhere = len(factors) == len(known)
-    has_size = lead.family not in VARIANCES and lead.size == size
+    has_size = lead.family.has_size and lead.size == size
     scale = find_scale(factors if is_everywhere else factors[:1], has_size)
     return Match(here.n, form, scale, factors, elsewhere)
 
@@ -179,6 +180,6 @@ def _singles(sample: Sample, family: Family, sizes: Sequence[int], least: int = 
         yield from itertools.islice(filter(sample.factor, forms), 1)
         return
     few = Sample(sample.data[:3], sample.values[:3], np.full(3, 4 * sample.errors.max()))  # to refute quickly
-    for member in family.members(sample.n, [1] if family in VARIANCES else [m for m in sizes if m >= least]):
+    for member in family.members(sample.n, [m for m in sizes if m >= least] if family.has_size else [1]):
         if few.factor(form := Named(((member, Fraction(1)),))) and sample.factor(form):
             yield form

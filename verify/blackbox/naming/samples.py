@@ -12,7 +12,7 @@ import numpy as np
 from ....core import Combination, Estimator
 from ..calling.calibration import Calibration
 from ..calling.replies import Array
-from .catalogue import Member
+from .families import Member
 from .scale_factors import Factor
 
 

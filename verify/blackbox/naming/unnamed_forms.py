@@ -12,7 +12,7 @@ from ..calling.calibration import Calibration
 from ..calling.probes import noise
 from ..calling.replies import Array
 from ..calling.subject import Subject, values_of
-from .catalogue import FAMILIES, VARIANCES
+from .catalogue import FAMILIES
 from .scale_factors import simplest
 
 _CHANCE = 1e-4
@@ -86,7 +86,7 @@ def nearest(data: Array, values: Array, sizes: Sequence[int]) -> tuple[Estimator
     n, unit = data.shape[1], np.abs(values).max()
     target, best = values / unit, None
     for family in (family for family in FAMILIES if family.is_exact):
-        for member in family.members(n, [1] if family in VARIANCES else sizes):
+        for member in family.members(n, sizes if family.has_size else [1]):
             ours = member(data)
             if np.abs(ours).max() > 1e-9 and (factor := ours @ target / (ours @ ours)) > 0:
                 misfit = float(np.linalg.norm(target - factor * ours) / np.linalg.norm(target))

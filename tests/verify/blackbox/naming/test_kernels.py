@@ -6,7 +6,8 @@ import pytest
 
 from tavc import symbolic, verify
 from tavc.core import FLAT_TOP, PARZEN, QUADRATIC_SPECTRAL, TRUNCATED, Spectral
-from tavc.verify.blackbox.naming.catalogue import KERNEL_FAMILIES, Member
+from tavc.verify.blackbox.naming.catalogue import KERNEL_FAMILIES
+from tavc.verify.blackbox.naming.families import Member
 from tavc.verify.blackbox.naming.polarisation import matrix_of
 
 

@@ -54,6 +54,7 @@ class Answers:
         self.printing = Printing(17, None)
         self.is_single = False
         self._subject = subject
+        self._readings: dict[tuple[Output, bool, Answer], tuple[float, float, float]] = {}
         self._estimates: dict[tuple[Rule, bool, Answer], tuple[float, float]] = {}
 
     def ask(self, probes: Iterable[Probe], may_time_out: bool = False) -> list[Answer]:
@@ -65,6 +66,7 @@ class Answers:
         self.given += new
         self.refused += [reply for reply in replies if not reply.is_finite]
         values = np.array([answer.value for answer in self.given])
+        self._readings.clear()  # the printing may now be known better
         if values.any():
             # R prints 7 digits, but all those of a large number before the point.
             sizes = np.abs(values[values != 0])
@@ -98,16 +100,22 @@ class Answers:
 
     def agrees(self, candidate: Candidate, answer: Answer, slack: float = 0.0) -> bool:
         """They are compared as σ², where a value near 0 is a difference of terms as large as γ₀."""
-        series, ours = candidate.given(answer.probe.data), self.estimate(candidate, answer)[0]
+        key = candidate.output, candidate.is_on_ranks, answer
+        if key not in self._readings:
+            self._readings[key] = self._reading(candidate, answer)
+        (low, high, size), ours = self._readings[key], self.estimate(candidate, answer)[0]
+        allowed = self.tolerance * (abs(ours) + size) + slack
+        return low - allowed <= ours <= high + allowed
+
+    def _reading(self, candidate: Candidate, answer: Answer) -> tuple[float, float, float]:
+        """Bounds on the σ² that an answer stands for, and the size that its rounding is relative to."""
+        series = candidate.given(answer.probe.data)
         rounding = float(self.printing.error(np.array([answer.value]))[0])
         low, high = sorted(
             candidate.output.sigma2(answer.value + step, series) for step in (-rounding, rounding)
         )
-        size = float(np.var(series))
-        if self.is_single:  # which also rounds the data
-            size = 100 * float(np.mean(series**2))
-        allowed = self.tolerance * (abs(ours) + size / 100) + slack
-        return low - allowed <= ours <= high + allowed
+        # Single precision also rounds the data.
+        return low, high, float(np.mean(series**2) if self.is_single else np.var(series) / 100)
 
     def contradicts(self, candidate: Candidate, answer: Answer) -> bool:
         """Whether they differ by more than rounding can explain."""

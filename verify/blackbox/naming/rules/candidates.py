@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
@@ -64,8 +64,7 @@ def with_real_constants(answers: Answers, n: int) -> Iterator[Candidate]:
 
 
 def _with(candidate: Candidate, constant: float | Fraction) -> Candidate:
-    kind: Callable[..., Rule] = type(candidate.rule)
-    return replace(candidate, rule=kind(constant))
+    return replace(candidate, rule=Sokal(constant) if isinstance(candidate.rule, Sokal) else Wolff(constant))
 
 
 def _tried(answers: Answers, candidate: Candidate, answer: Answer, low: float, high: float) -> list[float]:
