@@ -9,6 +9,7 @@ from typing import Any, Self
 from . import expressions
 from .errors import BadParameter, NotEnoughData, TooLarge
 from .estimator import Estimator
+from .notation import parse
 from .parameters import Real, Size, is_expression, real, surely
 
 MAX_MATRIX_ORDER = 1000
@@ -47,6 +48,13 @@ class Formula(Estimator):
         expressions.ranges.require_inside(shaped)
         self._settle(expression=shaped)
 
+    @classmethod
+    def unchecked(cls, expression: Any) -> Self:
+        """For an expression that is in the one shape already, as a built-in estimator's `.formula` is."""
+        made = cls.__new__(cls)
+        made._settle(expression=expression)
+        return made
+
     def __repr__(self) -> str:
         return f"Formula({expressions.printing.text(self.expression)})"
 
@@ -81,7 +89,7 @@ class Formula(Estimator):
 
     @classmethod
     def examples(cls) -> Sequence[Self]:
-        return []
+        return [parse("Formula(Sum((Y[i + 1] - Y[i])**2, (i, 1, n - 1))/(2*(n - 1)))")]
 
 
 def _values_for(expression: Any, values: dict[str, Real]) -> dict[str, Any]:
@@ -153,7 +161,7 @@ class QuadraticForm(Estimator):
 
     @classmethod
     def examples(cls) -> Sequence[Self]:
-        return []
+        return []  # Examples are run at many n, and a matrix has one.
 
 
 def _order(matrix: Any) -> int:

@@ -9,7 +9,17 @@ from . import expressions
 from .errors import BadParameter, TooLarge
 from .estimator import Estimator, largest
 from .parameters import MAX_SIZE, Size, has_symbols, real, size, spell, surely
-from .windows import BARTLETT, PARZEN, QUADRATIC, QUADRATIC_SPECTRAL, TUKEY_HANNING, NamedWindow, as_window
+from .windows import (
+    BARTLETT,
+    FLAT_TOP,
+    PARZEN,
+    QUADRATIC,
+    QUADRATIC_SPECTRAL,
+    TRUNCATED,
+    TUKEY_HANNING,
+    NamedWindow,
+    as_window,
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,6 +70,10 @@ class Spectral(Windowed):
         if self.window is QUADRATIC_SPECTRAL:
             return 2
         return largest(self.m if has_symbols(self.m) else math.ceil(self.m), 2)
+
+    @classmethod
+    def examples(cls) -> Sequence[Self]:
+        return [*super().examples(), cls(4.5, FLAT_TOP), cls(4, TRUNCATED)]
 
     @property
     def formula(self) -> Any:

@@ -9,13 +9,16 @@ import numpy as np
 
 from ... import numeric
 from ...core import Auto, Estimator, Regenerative, Rule, TooLarge, examples
+from ...core.formula import as_estimator
 from .comparison import DIGITS, DOUBLE_TOLERANCE, Mismatch, during
 from .levels import check_compiled_levels, check_levels
 from .long_runs import FEEDS, as_list, check_run
 from .prefixes import check_prefixes, exact_type
+from .printed import check_kernel
 from .report import StreamCheck, StreamChecks
 from .runs import Run, seeded_run
-from .sizes import is_small, other_degrees, resized, size_of, work_per_value
+from .sizes import has_expression, is_small, other_degrees, resized, size_of, work_per_value
+from .written import MOST, check_written, is_written, least_length
 
 LONG_RUN = 1_009_375  # No multiple of a block or of a round batch size, and quick for an FFT.
 RULE_RUN = 72_900  # A rule reads the whole run for each result. This is more than Lugsail fits to.
@@ -45,6 +48,8 @@ def streams(estimators: Iterable[Estimator] | None = None, full: bool = False) -
     mpmath, and to 1e-10 compiled. Polarisation must give back Q itself, with `full` at every prefix. For a size
     above 10, a small estimator with the same options stands in. Then, at its own size, the compiled stream must
     agree to 1e-10 with the definition on about 10⁶ values: as an array, as a list and in mixed calls.
+    Both Q and the stream must also agree with the printed `.formula`. A Formula or a matrix has no kernel, and is
+    held against the symbolic layer's matrix, on 2,000 values at most.
     A rule must agree to 1e-10 with its definition in doubles, at every prefix and on 72,900 values.
     Degrees of freedom, intervals and Auto's rule must agree to 1e-8. Sizes above 10⁷ raise TooLarge.
 
@@ -53,9 +58,12 @@ def streams(estimators: Iterable[Estimator] | None = None, full: bool = False) -
     >>> check.ok, check.evidence.split("; ")[-1]
     (True, 'its definition at n = 1,009,375 as an array, as a list and in mixed calls')
     """
-    chosen = examples() if estimators is None else list(estimators)
+    chosen = examples() if estimators is None else list(map(as_estimator, estimators))
     for estimator in chosen:
-        if isinstance(estimator, Estimator) and not estimator.free_symbols and size_of(estimator) > MAX_SIZE:
+        if isinstance(estimator, Estimator) and is_written(estimator):
+            if least_length(estimator) > MOST:
+                raise TooLarge(f"{estimator!r} needs more observations than the audit's limit of {MOST:,}")
+        elif isinstance(estimator, Estimator) and size_of(estimator) > MAX_SIZE:
             raise TooLarge(f"{estimator!r} is past the audit's limit of {MAX_SIZE:,} for a size")
         numeric.stream(estimator, float)  # What cannot be a stream is the caller's error, and no verdict.
     audit = _Audit(full, with_relatives=estimators is None)
@@ -68,9 +76,9 @@ class _Audit:
     def __init__(self, full: bool, with_relatives: bool) -> None:
         self.full, self.with_relatives = full, with_relatives
         self.long_run = lru_cache(maxsize=1)(seeded_run)
-        self.short_run = lru_cache(maxsize=len(_OTHER_SIZES) + 2)(seeded_run)
+        self.short_run = lru_cache(maxsize=len(_OTHER_SIZES) + 3)(seeded_run)
         self.listed: set[type] = set()
-        self.in_production = cache(self._in_production)
+        self.in_production, self.by_formula = cache(self._in_production), cache(self._by_formula)
 
     def check(self, estimator: Estimator) -> StreamCheck:
         try:
@@ -80,6 +88,9 @@ class _Audit:
             return StreamCheck(estimator, False, str(mismatch))
 
     def _evidence(self, estimator: Estimator) -> Iterator[str]:
+        if is_written(estimator):
+            yield from check_written(estimator)
+            return
         small = estimator if is_small(estimator, _SMALL) else resized(estimator, _STAND_IN)
         with during(f"{small!r}"):
             found = check_prefixes(small, self.full)
@@ -92,14 +103,29 @@ class _Audit:
         elif self.with_relatives and size_of(estimator):
             yield self._at_other_sizes(estimator)
         large = resized(estimator, PRODUCTION_SIZE) if self.with_relatives else estimator
+        if estimator.is_quadratic:
+            yield self.by_formula(large)
         yield f"{'its definition' if large == estimator else repr(large)} {self.in_production(large)}"
         if isinstance(estimator, Auto):
             yield check_compiled_levels(self.long_run(LONG_RUN))
             yield self._with_warnings(estimator)
 
-    def _in_production(self, estimator: Estimator) -> str:
+    def _by_formula(self, estimator: Estimator) -> str:
+        """By default each kind has the long run once, and its other examples some seventy windows."""
+        is_repeat = self.with_relatives and not self.full and type(estimator) in self.listed
+        run = self.short_run(RULE_RUN) if is_repeat else self.long_run(self._length(estimator))
+        size = f"size {size_of(estimator):,} and " * bool(size_of(estimator))
+        if check_kernel(estimator, run):
+            return f"the stream against its formula at {size}n = {run.n:,}"
+        return "the stream not against its formula, which is past the limit of work"
+
+    @staticmethod
+    def _length(estimator: Estimator) -> int:
         windows = min(_WINDOWS * size_of(estimator) + _BLOCKS, _MOST_FOR_WINDOWS)
-        n = max(RULE_RUN if isinstance(estimator, Rule) else LONG_RUN, windows, estimator.fewest * 9 // 8)
+        return max(RULE_RUN if isinstance(estimator, Rule) else LONG_RUN, windows, estimator.fewest * 9 // 8)
+
+    def _in_production(self, estimator: Estimator) -> str:
+        n = self._length(estimator)
         # Reading a long list takes longer than all the rest, so by default each kind does it once.
         listed = self.with_relatives and type(estimator) in self.listed
         feeds = [feed for feed in FEEDS if not (listed and feed is as_list)]
@@ -133,13 +159,15 @@ class _Audit:
         return f"its definition{digits} at n = {listed}{'' if all(with_dof) else _NO_DOF}"
 
     def _at_other_sizes(self, estimator: Estimator) -> str:
-        sizes = [resized(estimator, size) for size in _OTHER_SIZES]
+        # SymPy works out an expression in t for each lag, which is too slow for the largest size.
+        others = _OTHER_SIZES[:-1] if has_expression(estimator) else _OTHER_SIZES
+        sizes = [resized(estimator, size) for size in others]
         degrees = other_degrees(resized(estimator, _SIZE_FOR_DEGREES))
         for relative in sizes + degrees:
             check_run(relative, self.short_run(_WINDOWS * size_of(relative) + _BLOCKS), dof=False)
         check_run(estimator, self.long_run(LONG_RUN), dof=False)
         weights = f" and weights of degree 0 to {len(degrees) - 1}" if degrees else ""
-        span = f"{len(sizes)} sizes from {_OTHER_SIZES[0]} to {_OTHER_SIZES[-1]:,}"
+        span = f"{len(sizes)} sizes from {others[0]} to {others[-1]:,}"
         return f"its definition at n = {LONG_RUN:,}, and {span}{weights} on shorter runs{_NO_DOF}"
 
     def _with_warnings(self, estimator: Estimator) -> str:

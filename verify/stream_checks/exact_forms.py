@@ -18,10 +18,13 @@ from ...symbolic.forms.exact_matrix import rational_form, terms_at
 
 def exact_form(estimator: Estimator, n: int, flags: Sequence[bool] | None = None) -> Any:
     """`symbolic.quadratic_form`. Irrational entries are rounded to mpmath's precision."""
-    form = rational_form(terms_at(estimator, n, flags) or [], n)
+    terms = terms_at(estimator, n, flags)
+    form = None if terms is None else rational_form(terms, n)
     if form is not None:
         return flint.fmpq_mat(form.tolist())
-    rounded = cache(lambda entry: fmpq(sympy.Rational(entry.evalf(mpmath.mp.dps))))
+    rounded = cache(
+        lambda entry: fmpq(entry if entry.is_Rational else sympy.Rational(entry.evalf(mpmath.mp.dps)))
+    )
     return flint.fmpq_mat(n, n, list(map(rounded, symbolic.quadratic_form(estimator, n).flat())))
 
 

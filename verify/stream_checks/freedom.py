@@ -1,6 +1,7 @@
 """The degrees of freedom (tr Q)²/tr(Q²) at any size, with nothing from `numeric`.
 
-The symbolic layer derives them. Its work grows steeply with a weight's degree, so Area and CvM are summed here.
+The symbolic layer derives them. Its work grows steeply with a weight's degree, so Area and CvM are summed here,
+and so are the windows for which it has no terms.
 """
 
 import itertools
@@ -12,16 +13,21 @@ import numpy as np
 
 from ... import core, symbolic
 from ...core import TooLarge
-from .runs import lagged_products, squares
-from .weights import area_weights, bridge_weights, tails
+from ...symbolic.forms.entries import has_plain_terms
+from .runs import lagged_products, running, squares
+from .weights import area_weights, bridge_weights, lag_weights, tails
 
 _MOST_DEGREE = 4
 _MOST_TERMS = 8
+_MOST_FOR_MATRICES = 300
+_MOST_DIAGONALS = 5000
 
 
 @singledispatch
 def degrees_of_freedom(estimator: Any, n: int) -> float:
     """NaN for an estimator that is 0 on any data. It raises TooLarge where it would take long."""
+    if n > _MOST_FOR_MATRICES and not has_plain_terms(estimator):
+        raise TooLarge("the symbolic layer may need the whole matrix")
     try:
         value = symbolic.degrees_of_freedom(estimator, n)
     except core.NotExact:  # 0/0
@@ -35,6 +41,21 @@ def _combination(estimator: core.Combination, n: int) -> float:
     if degree > _MOST_DEGREE or len(estimator.terms) > _MOST_TERMS:
         raise TooLarge(f"a Combination may have {_MOST_TERMS} terms, with weights of degree {_MOST_DEGREE}")
     return degrees_of_freedom.dispatch(object)(estimator, n)
+
+
+@degrees_of_freedom.register
+def _spectral(estimator: core.Spectral | core.Periodogram, n: int) -> float:
+    """Q is a Toeplitz matrix, centred."""
+    if has_plain_terms(estimator):
+        return degrees_of_freedom.dispatch(object)(estimator, n)
+    weights = lag_weights(estimator.window, estimator.m, n)
+    w = np.pad(weights, (0, n - len(weights)))
+    if isinstance(estimator, core.Periodogram):
+        w[1:] = w[1:] + w[:0:-1]
+    w -= w[-1]  # Centring removes any constant, and would cancel if the window is wide.
+    rows = running(w)[1:] + running(w)[:0:-1] - w[0]
+    spread = 2 * (n - np.arange(n)) @ w**2 - n * w[0] ** 2 - 2 * squares(rows) / n + rows.mean() ** 2
+    return (n * w[0] - rows.mean()) ** 2 / spread if spread > 1e-25 else np.nan
 
 
 @degrees_of_freedom.register
@@ -74,7 +95,10 @@ def _cvm(estimator: core.CvM, n: int) -> float:
         ends = squares(sums[:width]) + squares(sums[-1] - sums[-width:-1])
         return ends + squares(sums[width:] - sums[:-width]) + (count - width) * sums[-1] ** 2
 
-    degree = 2 * getattr(estimator.weight, "degree", 0) + 7
+    is_polynomial = isinstance(estimator.weight, core.Polynomial)
+    if not is_polynomial and m > _MOST_DIAGONALS:
+        raise TooLarge(f"a weight that is no polynomial may have m = {_MOST_DIAGONALS} at most")
+    degree = 2 * estimator.weight.degree + 7 if is_polynomial else m
     joints = sorted({1, max(m - count, 1), m})
     above = sum(_polynomial_sum(on_diagonal, a, z, degree) for a, z in itertools.pairwise(joints))
     return (count * float((row + column).sum())) ** 2 / (on_diagonal(0) + 2 * above)

@@ -2,13 +2,14 @@
 
 import itertools
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from ... import numeric
-from ...core import Estimator, Regenerative, TooLarge
-from .comparison import DOUBLE_TOLERANCE, Expected, compare, during, unless_too_few
+from ...core import BadParameter, Estimator, NotEnoughData, Regenerative, TooLarge
+from .comparison import DOUBLE_TOLERANCE, Expected, compare, during, same, unless_too_few
 from .freedom import degrees_of_freedom
 from .references import reference
 from .runs import Run, with_cycles
@@ -43,7 +44,8 @@ def in_mixed_calls(stream: Any, run: Run) -> None:
     ]
     ends = itertools.pairwise(itertools.accumulate((count for count, _ in calls), initial=0))
     for (start, stop), (_, call) in zip(ends, calls, strict=True):
-        unless_too_few(stream.result)
+        with suppress(NotEnoughData, BadParameter):  # A formula may have no value at this n.
+            stream.result()
         call(run.values[start:stop], None if run.flags is None else run.flags[start:stop])
 
 
@@ -68,7 +70,14 @@ def check_run(
             with during(f"{where}, {FEEDS[feed]}:"):
                 stream = numeric.stream(estimator, number)
                 feed(stream, marked)
-                compare(unless_too_few(stream.result), expected, number, tolerance)
+                compare(result := unless_too_few(stream.result), expected, number, tolerance)
+                if feed is as_list and result:  # `estimate` goes its own way, and reuses a kernel.
+                    for _ in range(2):
+                        same(
+                            "estimate()",
+                            numeric.estimate(marked.values, estimator, number, marked.flags),
+                            result,
+                        )
     return dof
 
 

@@ -16,6 +16,7 @@ from ... import numeric
 from ...core import Estimator, NotExact, Regenerative
 from .comparison import DIGITS, Expected, compare, during, same, tolerance_of, unless_too_few
 from .exact_forms import exact_form, fraction, freedom_of, value_of
+from .printed import check_matrix
 from .references import reference
 from .runs import Run
 
@@ -42,9 +43,13 @@ def check_prefixes(estimator: Estimator, full: bool) -> str:
     defined = [n for n in range(1, trial.length + 1) if trial.form(n) is not None]
     sizes = defined if full else [next((n for n in defined if n >= _POLARISED), trial.length)]
     trial.polarise(sizes)
+    compared = defined if full else [trial.length]
+    has_formula = trial.compare_formula(compared)
     how = "exactly" if trial.exact is Fraction else f"to {DIGITS} digits"
     where = "each n" if full else f"n = {sizes[0]}"
-    return f"Y′QY {how} at n ≤ {trial.length}, also in mpf and float; all of Q at {where}"
+    return f"Y′QY {how} at n ≤ {trial.length}, also in mpf and float; all of Q at {where}" + (
+        f"; Q against its formula at {'each n' if full else f'n = {trial.length}'}" * has_formula
+    )
 
 
 class _Trial:
@@ -93,6 +98,15 @@ class _Trial:
                     with during(f"on e{i + 1} + e{j + 1} at n = {n}"):
                         got, wanted = next(results), fraction(q[i, i] + 2 * q[i, j] + q[j, j])
                         same("sigma2", got.sigma2, wanted, tolerance, unit * got.variance)
+
+    def compare_formula(self, sizes: Sequence[int]) -> bool:
+        """Whether there is a formula."""
+        if not self.estimator.is_quadratic:
+            return False
+        for n in sizes:
+            data = [Fraction(self.random.randint(-(10**9), 10**9)) for _ in range(n)]
+            check_matrix(self.estimator, self.form(n), data, self.exact, self._unit())
+        return True
 
     def _unit(self) -> float:
         found = reference(self.estimator, self._run(range(self.length)))

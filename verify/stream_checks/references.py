@@ -1,5 +1,6 @@
 """Each estimator on a whole run of doubles, from its definition. Nothing here comes from `numeric`."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import singledispatch
 from typing import Any
@@ -167,18 +168,19 @@ def _cvm(estimator: core.CvM, run: Run) -> Reference:
 
 @definition.register
 def _spectral(estimator: core.Spectral | core.Periodogram, run: Run) -> Reference:
-    m = estimator.m
-    products = run.products[:m].copy()
+    w = lag_weights(estimator.window, estimator.m, run.n)
+    products = run.products[: len(w)].copy()
     if isinstance(estimator, core.Periodogram):
-        products[1:] += run.products[:-m:-1]
-    return Reference(float(2 * lag_weights(estimator.window, m) @ products - products[0]) / run.n, m)
+        products[1:] += run.products[: -len(w) : -1]
+    sigma2 = float(2 * w @ products - w[0] * products[0]) / run.n
+    return Reference(sigma2, math.ceil(estimator.m), float(np.abs(w).max()))
 
 
 @definition.register
 def _partial_sum(estimator: core.PartialSum, run: Run) -> Reference:
     m = estimator.m
     # Σ Δ²w(k)·Vₖ, summed by parts: second differences of a long window are mostly rounding.
-    slopes = np.diff(lag_weights(estimator.window, m), append=0)
+    slopes = np.diff(lag_weights(estimator.window, m, run.n), append=0)
     return Reference(float(-slopes @ np.diff(_squared_sums(run, m), prepend=0)) / run.n, m)
 
 

@@ -1,5 +1,6 @@
 """An estimator's relatives: the same options at other sizes, and other weights at the same size."""
 
+import math
 from dataclasses import fields, replace
 from fractions import Fraction
 from functools import singledispatch
@@ -7,7 +8,8 @@ from typing import Any
 
 import flint
 
-from ...core import DOBM, Area, BatchMeans, Combination, CvM, Estimator, Periodogram, Polynomial
+from ...core import DOBM, Area, BatchMeans, Combination, CvM, Estimator, Periodogram, Polynomial, Spectral
+from ...core.parameters import is_expression
 from ...core.weights import MAX_DEGREE, NAMED_WEIGHTS
 
 _SIZE_FIELDS = ("m", "k", "g")
@@ -23,7 +25,7 @@ def size_of(estimator: Estimator) -> int:
     if isinstance(estimator, Combination):
         return max(size_of(part) for part, _ in estimator.terms)
     name = _size_field(estimator)
-    return getattr(estimator, name) if name else 0
+    return math.ceil(getattr(estimator, name)) if name else 0
 
 
 @singledispatch
@@ -36,6 +38,11 @@ def resized(estimator: Any, size: int) -> Estimator:
 @resized.register
 def _(estimator: BatchMeans, size: int) -> Estimator:
     return BatchMeans(size, max(1, round(Fraction(estimator.shift * size, estimator.m))))
+
+
+@resized.register
+def _(estimator: Spectral, size: int) -> Estimator:
+    return replace(estimator, m=estimator.m + size - size_of(estimator))
 
 
 @resized.register
@@ -57,6 +64,11 @@ def is_small(estimator: Estimator, most: int) -> bool:
         terms = estimator.terms
         return len(terms) <= _MOST_SMALL_TERMS and all(is_small(part, most) for part, _ in terms)
     return max(size_of(estimator), getattr(estimator, "subvectors", 0)) <= most
+
+
+def has_expression(estimator: Estimator) -> bool:
+    """Whether its window or weight is an expression in t."""
+    return any(is_expression(getattr(estimator, name, None)) for name in ("window", "weight"))
 
 
 def work_per_value(estimator: Estimator) -> int:
