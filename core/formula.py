@@ -48,13 +48,6 @@ class Formula(Estimator):
         expressions.ranges.require_inside(shaped)
         self._settle(expression=shaped)
 
-    @classmethod
-    def unchecked(cls, expression: Any) -> Self:
-        """For an expression that is in the one shape already, as a built-in estimator's `.formula` is."""
-        made = cls.__new__(cls)
-        made._settle(expression=expression)
-        return made
-
     def __repr__(self) -> str:
         return f"Formula({expressions.printing.text(self.expression)})"
 

@@ -16,6 +16,7 @@ _NOTHING: Any = flint.fmpq_poly([])
 _SPARE_BITS = 160  # Differences and running sums of a slow sinusoid cancel.
 _MOST_CANCELLATION = 1000
 _SAMPLES = 13
+_MOST_REMEMBERED = 2**14
 
 
 class Piece(NamedTuple):
@@ -73,10 +74,16 @@ class Piece(NamedTuple):
 
 
 def _polynomial_values(function: Any, start: int, stop: int, arithmetic: Arithmetic) -> Array:
-    """Evaluated as a Chebyshev series, since powers would cancel at a high degree."""
     length = stop - start
     if function.degree() < 1:
         return np.full(length, arithmetic.number(function[0]))
+    evaluate = _remembered if length <= _MOST_REMEMBERED else _by_chebyshev
+    return evaluate(tuple(map(exact, function.coeffs())), start, stop, arithmetic).copy()
+
+
+def _by_chebyshev(coefficients: tuple[Fraction, ...], start: int, stop: int, arithmetic: Arithmetic) -> Array:
+    """As a Chebyshev series, since powers would cancel at a high degree."""
+    length, function = stop - start, polynomial(*coefficients)
     rest = function((INDEX * length + start + stop - 1) / 2)
     series = arithmetic.zeros(rest.degree() + 1)
     for degree in range(rest.degree(), -1, -1):
@@ -86,6 +93,9 @@ def _polynomial_values(function: Any, start: int, stop: int, arithmetic: Arithme
         rest -= basis * coefficient
     points = arithmetic.array(np.arange(1 - length, length, 2)) / arithmetic.number(length)
     return np.polynomial.chebyshev.chebval(points, series)
+
+
+_remembered = lru_cache(maxsize=128)(_by_chebyshev)
 
 
 def finer(precision: int) -> Arithmetic:

@@ -1,5 +1,6 @@
 """A built-in estimator's matrix and kernel, each against its printed formula. No kernel reads a formula."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -15,9 +16,17 @@ from .references import reference
 from .runs import Run
 
 
-@lru_cache(maxsize=4)
-def _formula(estimator: Estimator) -> Formula:
-    return Formula.unchecked(estimator.formula)
+class _Printed(Formula):
+    """A built-in estimator's formula, without the slow checks that a user's gets before it runs."""
+
+    def __init__(self, estimator: Estimator) -> None:
+        self._settle(expression=estimator.formula)
+
+    def require(self, n: int) -> None:
+        pass
+
+
+_formula = lru_cache(maxsize=4)(_Printed)
 
 
 def _agree(whose: str, got: Any, printed: Any, tolerance: Any, floor: Any) -> None:
@@ -46,7 +55,10 @@ def check_kernel(estimator: Estimator, run: Run) -> bool:
             printed = numeric.estimate(run.values, _formula(estimator)).sigma2
         except TooLarge:
             return False
-        found = reference(estimator, run)
-        floor = (found.unit if found else 1) * run.variance
-        _agree("stream", numeric.estimate(run.values, estimator).sigma2, printed, DOUBLE_TOLERANCE, floor)
+        stream = numeric.stream(estimator)
+        stream.extend(run.values)
+        got = stream.result().sigma2
+        if not math.isclose(got, printed, rel_tol=DOUBLE_TOLERANCE):  # The value may have cancelled.
+            found = reference(estimator, run)
+            _agree("stream", got, printed, DOUBLE_TOLERANCE, (found.unit if found else 1) * run.variance)
     return True

@@ -62,6 +62,7 @@ FORMULAS = {
     "functions": "Sum((exp(-i/9) + atan(i)*sign(i - 5) + erf(i/9) + besselj(1, i) + sinc(i))*Y[i]**2, (i, 1, n))",
 }
 N = 19
+formula_of = cache(Formula)
 
 
 def reading(part, at, n):
@@ -133,9 +134,10 @@ def test_value_warning_and_degrees_of_freedom_are_those_of_the_matrix(name, thre
             assert abs(mpmath.mpmathify(numeric.estimate(y, formula, Fraction).sigma2) / precise - 1) < 1e-55
 
 
-@pytest.mark.parametrize("estimator", [e for e in examples() if e.formula is not None], ids=repr)
+# The stream audit has every example.
+@pytest.mark.parametrize("estimator", {type(e): e for e in examples() if e.is_quadratic}.values(), ids=repr)
 def test_a_built_in_estimators_formula_is_that_estimator(estimator, thresholds):
-    formula, y = Formula(estimator), np.random.default_rng(0).integers(0, 99, 41)
+    formula, y = formula_of(estimator), np.random.default_rng(0).integers(0, 99, 41)
     for n in (estimator.fewest + 1, 41):
         got, wanted = numeric.estimate(y[:n], formula), numeric.estimate(y[:n], estimator)
         assert (got.sigma2, got.dof) == pytest.approx((wanted.sigma2, wanted.dof), rel=1e-10)

@@ -182,7 +182,9 @@ def test_bad_input(estimator, n, error, words):
 def test_it_does_not_import_sympy():
     code = (
         "import sys; from tavc import core, numeric;"
-        "[numeric.degrees_of_freedom(e, 64) for e in core.examples() if e.is_quadratic];"
+        "from tavc.core.definition import kinds;"
+        "chosen = [k for k in kinds(core.Estimator) if k.is_quadratic and k is not core.Formula];"
+        "[numeric.degrees_of_freedom(e, 64) for kind in chosen for e in kind.examples()];"
         "sys.exit('sympy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from tavc import core
 
-KEEPERS = (core.Periodogram, core.Rule)  # of the data
+KEEPERS = (core.Periodogram, core.Rule, core.Formula)  # of the data
 
 few = settings(max_examples=6)
 cuts = st.lists(st.integers(0, 900), max_size=6).map(sorted)

@@ -12,8 +12,9 @@ from tavc.verify.stream_checks.freedom import degrees_of_freedom
 from tavc.verify.stream_checks.references import reference
 from tavc.verify.stream_checks.runs import seeded_run
 from tavc.verify.stream_checks.sizes import resized
+from tavc.verify.stream_checks.written import is_written
 
-QUADRATIC = [estimator for estimator in examples() if estimator.is_quadratic]
+QUADRATIC = [estimator for estimator in examples() if estimator.is_quadratic and not is_written(estimator)]
 
 
 @pytest.mark.parametrize("example", QUADRATIC, ids=repr)
