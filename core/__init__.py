@@ -7,6 +7,7 @@ from .batch_means import DBM, DOBM, DPBM, NBM, OBM, BatchMeans, CompactDPBM, Par
 from .errors import BadData, BadNotation, BadParameter, NotEnoughData, NotExact, TooLarge
 from .estimator import Auto, Combination, Estimator, examples
 from .formula import Formula, QuadraticForm
+from .markov import Markov
 from .notation import parse, parse_number
 from .processes import AR1, ARMA, EAR1, IID, MA1, MM1, Process, Stationary
 from .regenerative import Regenerative
@@ -66,6 +67,7 @@ __all__ = [
     "Formula",
     "Geyer",
     "Lugsail",
+    "Markov",
     "NeweyWest",
     "NotEnoughData",
     "NotExact",

@@ -19,6 +19,42 @@ def first_order(values: np.ndarray, last: float, memory: float, floor: float) ->
 
 
 @compiled
+def autoregression(values: np.ndarray, start: int, ar: np.ndarray) -> None:
+    """Yₜ = Σ ar[i]·Yₜ₋₁₋ᵢ + values[t], from `start` on. What comes before is the past."""
+    for t in range(start, len(values)):
+        total = values[t]
+        for i in range(len(ar)):
+            total += ar[i] * values[t - 1 - i]
+        values[t] = total
+
+
+@compiled
+def moving_average(values: np.ndarray, ma: np.ndarray) -> None:
+    """Add Σ ma[j]·values[t − 1 − j] to each value that has so many before it."""
+    for t in range(len(values) - 1, len(ma) - 1, -1):
+        total = values[t]
+        for j in range(len(ma)):
+            total += ma[j] * values[t - 1 - j]
+        values[t] = total
+
+
+@compiled
+def chain_steps(values: np.ndarray, state: int, cumulative: np.ndarray, levels: np.ndarray) -> int:
+    """Each uniform number picks the next state from the row of the last. Returns the last state."""
+    for t in range(len(values)):
+        low, high = 0, len(levels) - 1
+        while low < high:
+            middle = (low + high) // 2
+            if values[t] < cumulative[state, middle]:
+                high = middle
+            else:
+                low = middle + 1
+        state = low
+        values[t] = levels[state]
+    return state
+
+
+@compiled
 def banded_cholesky(values: np.ndarray, column: np.ndarray, shadow: np.ndarray, pending: np.ndarray) -> bool:
     """Multiply by the Cholesky factor of a banded Toeplitz matrix. Returns False if it has none.
 

@@ -12,10 +12,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ...core import AR1, EAR1, IID, MA1, MM1, BadParameter, Process, Stationary, TooLarge
+from ...core import AR1, ARMA, EAR1, IID, MA1, MM1, BadParameter, Markov, Process, Stationary, TooLarge
 from ...core.parameters import Real
 from ...core.parameters import size as whole_number
-from .recursions import banded_cholesky, first_order
+from .recursions import autoregression, banded_cholesky, chain_steps, first_order, moving_average
+from .steady_states import autoregression_start, cumulative, stationary_law
 
 MAX_LENGTH = 2**31
 MAX_PARAMETER = 10**150
@@ -161,6 +162,40 @@ def _ma1(process: MA1, generator: np.random.Generator) -> Source:
         nonlocal noise
         noise = np.concatenate([noise[-1:], generator.standard_normal(count)])
         return noise[1:] + theta * noise[:-1]
+
+    return source
+
+
+@_source.register
+def _arma(process: ARMA, generator: np.random.Generator) -> Source:
+    """The autoregression comes first, since its steady state is the easier, and then the moving average."""
+    ar, ma = (np.array([*map(_double, part)], dtype=float) for part in (process.ar, process.ma))
+    past = np.append(autoregression_start(process.ar, generator), generator.standard_normal(len(ma)))
+    autoregression(past, len(ar), ar)
+
+    def source(count: int) -> np.ndarray:
+        nonlocal past
+        values = np.append(past, generator.standard_normal(count))
+        autoregression(values, len(past), ar)
+        past = values[count:].copy()
+        moving_average(values, ma)
+        return values[len(past) :]
+
+    return source
+
+
+@_source.register
+def _markov(process: Markov, generator: np.random.Generator) -> Source:
+    kept = process.recurrent
+    step = np.array([[float(process.transitions[at][to]) for to in kept] for at in kept])
+    levels, rows = np.array([_double(process.values[at]) for at in kept]), cumulative(step)
+    state = int(np.searchsorted(cumulative(stationary_law(step)), generator.random(), side="right"))
+
+    def source(count: int) -> np.ndarray:
+        nonlocal state
+        values = generator.random(count)
+        state = chain_steps(values, state, rows, levels)
+        return values
 
     return source
 

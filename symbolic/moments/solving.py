@@ -1,7 +1,7 @@
 """From a call of a public function to its answer: a number, or a closed form with its range."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import wraps
 from typing import Any, ParamSpec
 
@@ -11,6 +11,7 @@ from ...core import BadParameter, Estimator, NotExact, Process, TooLarge
 from ...core.budget import limited, within
 from ...core.parameters import flag, size
 from ..arguments import digits_of, estimator_at, whole
+from ..chains import routes
 from ..derivation import from_matrices
 from ..derivation.closed_forms import Solution
 from ..derivation.problem import Moment, Problem
@@ -67,6 +68,8 @@ def has_function(problem: Problem) -> bool:
 
 
 def _answer(problem: Problem) -> Expr | Solution:
+    if problem.engine:
+        return routes.answer(problem)
     order, n = problem.order, problem.n
     small = n.is_Integer and n <= (_MAX_SYMBOLIC_ORDER if problem.symbols() else from_matrices.MAX_ORDER)
     many_lags = order == 2 and len(problem.model.lags) > _MAX_SUMMED_LAGS and not problem.symbols()
@@ -105,17 +108,15 @@ def pose(
             estimator.require(n)
         else:
             whole("n, for a function,", n)
-    if order > 1 and model.rho is not None:
-        raise NotExact(
-            f"{process!r} is not a linear process, so only an estimator's mean and bias are exact: "
-            "simulate the rest with verify.experiment"
-        )
-    if order > 2 and model.fourth != 0:
+    if order > 2 and (model.fourth != 0 or model.chain is not None):
         raise NotExact(
             f"cumulants past the second are exact only for normal data, which {process!r} is not: "
             "simulate them with verify.experiment"
         )
     problem = Problem(estimators, sympy.S(n), model, moments, formula, digits_of(digits))
+    if order == 2 and model.chain is not None:
+        usual = model.chain.usual_digits
+        problem = routes.with_engine(problem if digits is not None else replace(problem, digits=usual))
     names = sorted(str(symbol) for symbol in problem.symbols() if not symbol.is_Dummy)
     if twice := [name for name in names if names.count(name) > 1]:
         raise BadParameter(

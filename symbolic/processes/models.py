@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import singledispatch
+from functools import lru_cache, singledispatch
 from typing import Any
 
 import sympy
@@ -18,6 +18,8 @@ from ..algebra.ring import Ring, in_ring
 from ..arguments import digits_of, require_process
 from ..expr import ONE, ZERO, Expr
 from . import recurrences, waiting_times
+from .finite_chain import FiniteChain
+from .queue_chain import QueueChain
 from .roots import spectrum_of
 
 MAX_QUEUE_LAGS = 1_000_000
@@ -169,7 +171,16 @@ def _(process: core.Stationary) -> Model:
 @model_of.register
 def _(process: core.MM1) -> Model:
     rho = sympy.S(process.rho)
-    return Model(rho=rho, mean=rho / (1 - rho))
+    return Model(rho=rho, chain=QueueChain(rho), mean=rho / (1 - rho))
+
+
+@model_of.register(core.Markov)
+@lru_cache(maxsize=8)
+def _(process: core.Markov) -> Model:
+    kept = process.recurrent
+    rows = tuple(tuple(sympy.S(process.transitions[at][to]) for to in kept) for at in kept)
+    chain = FiniteChain(rows, tuple(sympy.S(process.values[at]) for at in kept))
+    return Model(*chain.recurrence, chain=chain, mean=chain.mean)
 
 
 @limited
