@@ -1,8 +1,11 @@
-"""The layers import only downwards, and the two in the middle never meet."""
+"""Layers and their folders import only downwards, and the two layers in the middle never meet."""
 
 import ast
+import functools
+import graphlib
 import importlib
 import importlib.util
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -17,6 +20,18 @@ MAY_IMPORT = {
     "verify": {"core", "symbolic", "numeric"},
     "cli": {"core", "symbolic", "numeric", "verify"},
 }
+# The parts of a folder, from the top. Each may import only those after it.
+# A module beside them may stand anywhere that makes no cycle.
+ORDER = {
+    "symbolic": "design distributions moments ranges derivation forms processes algebra",
+    "numeric": "files runs streaming rules auto kernels freedom published simulation compiling",
+    "numeric/files": "formats rows layout source common",
+    "verify": "blackbox papers induction stream_checks experiments plots identities prover",
+    "verify/blackbox": "comparing stressing naming calling",
+}
+MOST_FILES = 21
+SOURCES = [file for layer in MAY_IMPORT for file in sorted((ROOT / layer).rglob("*.py"))]
+FOLDERS = sorted({file.parent.relative_to(ROOT).as_posix() for file in SOURCES})
 
 
 def package_of(file):
@@ -38,6 +53,47 @@ def test_imports_follow_the_layers(layer):
         name for file in (ROOT / layer).rglob("*") if file.suffix in (".py", ".pyi") for name in imports(file)
     }
     assert {name.split(".")[1] for name in used if name.startswith("tavc.")} - {layer} == MAY_IMPORT[layer]
+
+
+def module_of(file):
+    return package_of(file) if file.stem == "__init__" else f"{package_of(file)}.{file.stem}"
+
+
+@functools.cache
+def import_graph():
+    """Each module, and those of ours that it imports, inside functions too."""
+    modules = {module_of(file): file for file in SOURCES}
+    return {
+        module: {name if name in modules else name.rpartition(".")[0] for name in imports(file)}
+        & set(modules)
+        for module, file in modules.items()
+    }
+
+
+def test_there_is_no_import_cycle():
+    graphlib.TopologicalSorter({m: used - {m} for m, used in import_graph().items()}).prepare()
+
+
+@pytest.mark.parametrize("folder", ORDER)
+def test_imports_follow_the_order_of_the_folders(folder):
+    order, prefix = ORDER[folder].split(), f"tavc.{folder.replace('/', '.')}."
+    assert {path.parent.name for path in (ROOT / folder).glob("*/__init__.py")} == set(order)
+
+    def rank(module):
+        part = module.removeprefix(prefix).split(".")[0]
+        return order.index(part) if part in order else None
+
+    edges = [(module, other) for module, used in import_graph().items() for other in used]
+    assert [(a, b) for a, b in edges if None not in (rank(a), rank(b)) and rank(b) < rank(a)] == []
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_a_folder_is_small_and_says_where_to_start(folder):
+    names = {file.name for file in (ROOT / folder).glob("*.py")} - {"__init__.py"}
+    assert len(names) <= MOST_FILES
+    told = ast.get_docstring(ast.parse((ROOT / folder / "__init__.py").read_text(encoding="utf-8")))
+    named = re.findall(r"[\w/]+\.py\b", told)
+    assert named and all((ROOT / folder / name).is_file() for name in named)
 
 
 @pytest.mark.parametrize(
