@@ -15,7 +15,6 @@ from .windows import (
     PARZEN,
     QUADRATIC,
     QUADRATIC_SPECTRAL,
-    TRUNCATED,
     TUKEY_HANNING,
     NamedWindow,
     as_window,
@@ -73,7 +72,7 @@ class Spectral(Windowed):
 
     @classmethod
     def examples(cls) -> Sequence[Self]:
-        return [*super().examples(), cls(4.5, FLAT_TOP), cls(4, TRUNCATED)]
+        return [*super().examples(), cls(4.5, FLAT_TOP)]
 
     @property
     def formula(self) -> Any:

@@ -1,7 +1,8 @@
 """The kernel of a formula or a matrix. It keeps the data."""
 
 import math
-from typing import Any
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..arithmetic import Arithmetic, Array, Number
 from ..kernels.keeping import KeepingKernel
 from ..kernels.kernel import Reading
 from .frames import Work
-from .plan import plan_of, value_of
+from .plan import Plan, plan_of, value_of
 from .proportions import at_length
 
 NOT_INVARIANT = (
@@ -53,18 +54,35 @@ def matrix_of(terms: list[tuple[QuadraticForm, Real]], arithmetic: Arithmetic) -
     )
 
 
+class _Parts(NamedTuple):
+    """What a result needs that depends on n, and not on the data."""
+
+    plan: Plan | None
+    matrix: Array | None
+    batch_size: int | None
+
+
+def _parts_at(estimator: Estimator, n: int, arithmetic: Arithmetic) -> _Parts:
+    batch_size = _batch_size(at_length(estimator, n))
+    formula, matrices = parts_of(estimator)
+    matrix = matrix_of([(form, _at(c, n)) for form, c in matrices], arithmetic) if matrices else None
+    return _Parts(None if formula is None else plan_of(formula, n, arithmetic), matrix, batch_size)
+
+
 class FormulaKernel(KeepingKernel):
+    def __init__(self, estimator: Estimator, arithmetic: Arithmetic) -> None:
+        super().__init__(estimator, arithmetic)
+        self._parts_at = lru_cache(maxsize=1)(partial(_parts_at, estimator))
+
     def read(self) -> Reading:
-        fixed, work = at_length(self.estimator, self.n), Work(self.n, self.arithmetic)
-        formula, matrices = parts_of(self.estimator)
+        plan, matrix, batch_size = self._parts_at(self.n, self.arithmetic)
+        work = Work(self.n, self.arithmetic)
         centred, level = self.data - self.mean, self.run.origin + self.mean
         value, rows = self.arithmetic.number(0), []
-        if formula is not None:
-            plan = plan_of(formula, self.n, self.arithmetic)
+        if plan:
             value = value_of(plan.terms, centred, work)
             rows += [] if plan.row_sums is None else [plan.row_sums]
-        if matrices:
-            matrix = matrix_of([(form, _at(c, self.n)) for form, c in matrices], self.arithmetic)
+        if matrix is not None:
             value += centred @ matrix @ centred
             if (np.abs(sums := matrix.sum(axis=1)) > np.abs(matrix).sum(axis=1) * work.rounding).any():
                 rows.append(sums)
@@ -74,7 +92,7 @@ class FormulaKernel(KeepingKernel):
                 abs(total) > np.abs(sums).sum() * work.rounding
             )  # What rounding leaves would grow with μ².
             value += level * (2 * (sums @ centred) + level * total)
-        return Reading(value, _batch_size(fixed), (NOT_INVARIANT,) if rows else ())
+        return Reading(value, batch_size, (NOT_INVARIANT,) if rows else ())
 
 
 def _at(coefficient: Real, n: int) -> Real:

@@ -28,7 +28,7 @@ class Plan(NamedTuple):
     row_sums: Array | None
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=8)
 def plan_of(expression: Any, n: int, arithmetic: Arithmetic) -> Plan:
     work = Work(n, arithmetic)
     written = [part for x in products_of(expression, n) for part in reordered(with_local_sums(x, work), n)]

@@ -1,5 +1,6 @@
 """A plain reference: each estimator's matrix straight from its definition, and moments from the matrix."""
 
+import math
 from types import SimpleNamespace
 
 import mpmath
@@ -24,6 +25,7 @@ def window(kind, t):
         core.QUADRATIC: 1 - t * t,
         core.PARZEN: 1 - 6 * t**2 + 6 * t**3 if t <= 0.5 else 2 * (1 - t) ** 3,
         core.TUKEY_HANNING: (1 + mpmath.cospi(t)) / 2,
+        core.FLAT_TOP: min(1, 2 - 2 * t),
     }[kind]
 
 
@@ -87,8 +89,8 @@ def form(e, n):
             return sum(values) / len(values)
         case core.Spectral(m, w) | core.Periodogram(m, w):
             wraps = isinstance(e, core.Periodogram)
-            shifts = [(q, np.roll(z, -q, 0)[: n if wraps else n - q]) for q in range(m)]
-            half = sum(z[: len(s)].T @ s * (window(w, one * q / m) / (1 if q else 2)) for q, s in shifts)
+            shifts = [(q, np.roll(z, -q, 0)[: n if wraps else n - q]) for q in range(math.ceil(m))]
+            half = sum(z[: len(s)].T @ s * (window(w, q / real(m)) / (1 if q else 2)) for q, s in shifts)
             return (half + half.T) / n
         case core.PartialSum(m, w):
             ws = [window(w, one * q / m) for q in range(m + 2)]
@@ -100,6 +102,8 @@ def form(e, n):
                 )
                 / n
             )
+        case core.Formula() if e in core.Formula.examples():  # successive differences
+            return sum(square(y[i + 1] - y[i]) for i in range(n - 1)) / (2 * (n - 1))
     raise AssertionError(f"the reference lacks {e!r}")
 
 

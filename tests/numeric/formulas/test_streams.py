@@ -104,7 +104,7 @@ def test_a_matrix_stands_as_an_estimator(tmp_path):
     [
         ("Formula(Sum(Y[2**k]**2, (k, 0, 4)))", ValueError, r"Y\[2\*\*k\] is Y\[16\] at k = 4, outside 1…8"),
         ("Formula(Sum(Y[i]**2/(i - 3), (i, 1, n)))", BadParameter, r"1/\(i - 3\) divides by 0 at i = 3"),
-        ("Formula(Sum(Y[i]**2/sin(pi*i/4), (i, 1, n)))", BadParameter, "divides by 0 at i = 4"),
+        ("Formula(Sum(Y[i]**2/sin(pi*i/2), (i, 1, n)))", BadParameter, "divides by 0 at i = 2"),
         ("Formula(Sum(log(i - 2)*Y[i]**2, (i, 1, n)))", BadParameter, r"log\(i - 2\) is no finite real"),
         ("Formula(Sum(Piecewise((Y[i]**2, i < 5)), (i, 1, n)))", BadParameter, "no case that holds at i = 5"),
         ("Formula(Sum(Y[i]*Y[i + h], (i, 1, n - h)))", BadParameter, "until h is a number"),

@@ -14,6 +14,7 @@ from tavc.core.expressions import letters
 from tavc.core.expressions.sums import Sum
 from tavc.numeric.formulas import filtering, frames, plan, sliding
 from tavc.numeric.freedom import degrees, entries, formulas
+from tavc.numeric.streaming import spares
 
 Z = "(Y[{}] - Ybar)".format
 S = "Sum(Y[j] - Ybar, (j, 1, {}))".format
@@ -109,6 +110,7 @@ def thresholds(request, monkeypatch):
         monkeypatch.setattr(formulas, "_MOST_VECTOR_ENTRIES", 5 * N)
     yield
     plan.plan_of.cache_clear()
+    spares.forget()
     degrees._degrees.cache_clear()
 
 

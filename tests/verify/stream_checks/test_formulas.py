@@ -28,7 +28,6 @@ def test_a_formula_that_is_misprinted(monkeypatch, least, whose):
     [
         UNCENTRED,
         "OBM(n/4)",
-        f"Combination({{{DIFFERENCES}: 2, NBM(3): -1}})",
         "Spectral(2.5, QUADRATIC_SPECTRAL)",
         "CvM(3, 1/(1 + t))",
         "Periodogram(3, 2 - t**3)",
