@@ -7,10 +7,10 @@ from typing import Any
 
 import flint
 import mpmath
-import numpy as np
 import sympy
 from mpmath.libmp import from_man_exp
 
+from ...core import NotExact
 from ..algebra.balls import ball, precision, rounded
 from ..algebra.rounded import with_error
 from ..algebra.summands import Algebra
@@ -62,8 +62,8 @@ def evaluator(problem: Problem, algebra: Algebra, forms: list[Any], level: Expr)
             log_tolerance = len(moment) * log_square - (bits + 16) * math.log(2) - math.log(n)
             value = closed(moment).value(modes, log_tolerance)
             # Moving the nodes changes a term by a share of n·tiny at most, and terms may cancel.
-            log_terms = closed(moment).log_scale + np.logaddexp.reduce(modes.log_weights, initial=-np.inf)
-            terms = abs(value) * 256 + (flint.arb(log_terms).exp() * n if log_terms > -np.inf else 0)
+            log_terms = closed(moment).log_scale + modes.log_moment + math.log(256)
+            terms = abs(value) * 256 + (flint.arb(log_terms).exp() * n if log_terms > -math.inf else 0)
             return value + flint.arb(0, (terms * n / 2**tiny_bits * (not chain.is_approximate)).upper())
 
         with precision(2 * bits + 128):
@@ -77,6 +77,7 @@ def by_modes(problem: Problem, algebra: Algebra, forms: list[Any], level: Expr) 
     evaluate, needed = evaluator(problem, algebra, forms, level), math.ceil(3.33 * problem.digits)
     before, bits = _ROUGH_BITS, max(needed + _SPARE_BITS, 2 * _ROUGH_BITS)
     rough = evaluate(before) if problem.model.chain.is_approximate else None
+    first_error = None
     while True:
         value = evaluate(bits)
         if value.is_zero():
@@ -86,6 +87,7 @@ def by_modes(problem: Problem, algebra: Algebra, forms: list[Any], level: Expr) 
             if rough is not None:
                 change = abs(value.mid() - rough.mid()) + size / 2**before
                 error, rough = (error + change / 2 ** (bits - before - _DOUBT_BITS)).upper(), value
+            first_error = error if first_error is None else first_error
             right = float((size / error).log()) / math.log(2) if size > error else 0
         if right >= needed:
             mantissa, exponent = map(int, value.mid().man_exp())
@@ -93,6 +95,8 @@ def by_modes(problem: Problem, algebra: Algebra, forms: list[Any], level: Expr) 
         if bits > needed + _MAX_EXTRA_BITS:
             if not value.is_finite():
                 raise ZeroDivisionError
+            if not error < first_error / 2 ** (_MAX_EXTRA_BITS // 2):
+                raise NotExact(f"the result cannot be told from 0 with {bits} bits")
             return _zero(error + size)
         before, bits = (
             bits,

@@ -28,6 +28,7 @@ class Modes(NamedTuple):
     weights: np.ndarray
     log_weights: np.ndarray  # all logarithms are natural
     log_nodes: list[np.ndarray]
+    log_moment: float  # where all gaps are 0
     tiny_bits: int
 
 
@@ -41,6 +42,7 @@ def modes_of(chain: Any, gaps: int, level: Expr, bits: int, tiny_bits: int) -> M
             nodes, points = zip(*(chain.nodes(gap, bits, tiny) for gap in range(gaps)), strict=True)
             weights = chain.generating(points, level)
             negligible = (abs(weights.flat[0]) * tiny / 2**16).upper()
+            log_moment = float(weights.flat[0].abs_upper().log()) if negligible > 0 else -math.inf
             inverses = [_inverse(own, at) for own, at in zip(nodes, points, strict=True)]
             losses = [max(_bits_of(x) for x in inverse.entries()) + 8 for inverse in inverses]
             for gap, inverse in enumerate(inverses):
@@ -69,7 +71,7 @@ def modes_of(chain: Any, gaps: int, level: Expr, bits: int, tiny_bits: int) -> M
     with precision(64):
         log_nodes = [np.array([complex(flint.acb(x).log()) for x in own]) for own in moved]
         log_weights = np.array([float(abs(weight).log()) for weight in found])
-    return Modes(moved, np.array(np.nonzero(kept)), found, log_weights, log_nodes, tiny_bits)
+    return Modes(moved, np.array(np.nonzero(kept)), found, log_weights, log_nodes, log_moment, tiny_bits)
 
 
 def _with_ties(values: np.ndarray) -> np.ndarray:

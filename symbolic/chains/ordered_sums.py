@@ -17,7 +17,7 @@ from ..algebra.summands import PLAIN, Algebra, Summand, add, join
 from ..algebra.summation import Pieces
 from ..algebra.zones import EVERYWHERE, ORIGIN, meet
 from ..derivation.traces import Total
-from ..forms.placement import Placed, X, Y
+from ..forms.placement import X, Y, place
 from .fewer_pieces import fewer_pieces
 
 _TIMES = (51, 52, 53, 54)  # the indices s, t, u and v
@@ -69,8 +69,8 @@ class OrderedSums:
         ordered = Pieces(algebra).within([((X, Y), 0)], {PLAIN: ring.one})
         merged: dict[Any, _Entries] = {}
         for term in self.forms[number]:
-            placed = Placed(algebra, term, slot)
-            every = {placed.start: placed.stride}
+            placed = place(algebra, term, slot)
+            every = placed.strides
             strides = {index: stride for index, stride in every.items() if stride != 1}
             sides = (0, 1) if placed.term.right else (0,)
             bottom = placed.scale.bottom

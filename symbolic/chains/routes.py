@@ -59,7 +59,7 @@ def _from_terms(problem: Problem, algebra: Algebra, forms: list[Any], at: Settin
         return in_closed_form(problem, algebra, forms, at, level_of(problem))
     if problem.symbols():
         raise NotExact(
-            "a variance has a closed form only for a chain of two states, or of two eigenvalues: "
+            "this moment has a closed form only for a chain of two states, or of two eigenvalues: "
             "give numbers for the sizes"
         )
     return by_modes(problem, algebra, forms, level_of(problem))

@@ -114,7 +114,8 @@ def pose(
             "simulate them with verify.experiment"
         )
     problem = Problem(estimators, sympy.S(n), model, moments, formula, digits_of(digits))
-    if order == 2 and model.chain is not None:
+    # The sums for a first-order process divide by 1 − φ², and a chain of period 2 has φ = −1.
+    if model.chain is not None and (order == 2 or model.ar == (-1,)):
         usual = model.chain.usual_digits
         problem = routes.with_engine(problem if digits is not None else replace(problem, digits=usual))
     names = sorted(str(symbol) for symbol in problem.symbols() if not symbol.is_Dummy)

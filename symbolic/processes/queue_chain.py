@@ -7,7 +7,6 @@ from typing import Any
 
 import flint
 import numpy as np
-import sympy
 
 from ...core import TooLarge
 from ..algebra.balls import ball, bits

@@ -62,11 +62,15 @@ def test_best_batch_size(tavc):
     assert found["values"]["asymptotic_batch_size"] == pytest.approx(3 ** (1 / 3))
 
 
-def test_the_queue_gives_what_is_exact_and_says_why_not_the_rest(tavc):
-    run = tavc("moments", "NBM(4000)", "--n", 160_000, "--process", "MM1(0.8)")
+def test_chains_and_queues(tavc):
+    run = tavc("moments", "NBM(2)", "--n", 4, "--process", "MM1(1/2)")
     assert run.status == 0
-    assert "-25.625" in run.out
-    assert "verify.experiment" in run.out
+    assert "16.7334" in run.out
+    chain = "Markov([[1/2, 1/2, 0], [0, 1/4, 3/4], [1/2, 0, 1/2]], values=[0, 1, 3])"
+    assert "10434695/4194304" in tavc("moments", "NBM(2)", "--n", 6, "--process", chain).out
+    run = tavc("moments", "NBM(2)", "--n", "2*b", "--process", chain)
+    assert run.status == 0
+    assert "not available" in run.out and "give numbers" in run.out
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,9 @@ def spawned_pool(workers):
         (AR1(0.5), (*MOMENTS, "coverage")),
         (EAR1(0.5), MOMENTS),
         (IID(2, kurtosis=5), MOMENTS),
-        (MM1(0.3), ("mean", "bias")),
+        (MM1(0.3), MOMENTS),
+        (core.Markov([[0.5, 0.5, 0], [0, 0.25, 0.75], [0.5, 0, 0.5]], [0, 1, 3]), MOMENTS),
+        (core.ARMA([1, -0.25], [0.5]), (*MOMENTS, "coverage")),
     ],
     ids=repr,
 )

@@ -6,7 +6,7 @@ Which are quick is decided from the request and not by a clock, so that a seed a
 from contextlib import suppress
 
 from ... import symbolic
-from ...core import BARTLETT, OBM, QUADRATIC, Combination, Estimator, Polynomial, Process
+from ...core import BARTLETT, NBM, OBM, QUADRATIC, Combination, Estimator, Polynomial, Process
 from ...core.spectral import Windowed
 from ...core.time_series import StandardizedTimeSeries
 from ...symbolic.distributions.whitening import MAX_ORDER, is_normal
@@ -15,7 +15,7 @@ from .trials import Plan
 
 # The largest n whose eigenvalues, and the most listed autocovariances whose sums, take under a second.
 QUICK_ORDER = 1000
-QUICK_LAGS = 10
+QUICK_LAGS, QUICK_ROOTS = 10, 4
 
 
 def true_mean(process: Process) -> float:
@@ -38,9 +38,11 @@ def exact_figures(plan: Plan, everything: bool) -> tuple[list[dict[str, float]],
 
 
 def _figures(plan: Plan, estimator: Estimator, everything: bool, skipped: set[str]) -> dict[str, float]:
-    n, process, model = plan.n, plan.process, model_of(plan.process)
-    has_law = is_normal(process) and n <= MAX_ORDER
-    wants_law = has_law and (everything or n <= QUICK_ORDER)
+    n, process = plan.n, plan.process
+    # Batch means of adjacent batches have a small matrix at any n.
+    order = n // estimator.m if isinstance(estimator, NBM) else n
+    has_law = is_normal(process) and order <= MAX_ORDER
+    wants_law = has_law and (everything or order <= QUICK_ORDER)
     known = {}
     # Where one figure has no exact value, or is past a limit, so are those after it.
     with suppress(ValueError):
@@ -52,7 +54,7 @@ def _figures(plan: Plan, estimator: Estimator, everything: bool, skipped: set[st
             known["variance"] = 2 * float(
                 (symbolic.distribution(estimator, n, process).eigenvalues ** 2).sum()
             )
-        elif model.rho is None:
+        else:
             skipped.add("variance")
         if "variance" in known:
             known["mse"] = known["variance"] + known["bias"] * known["bias"]
@@ -64,14 +66,14 @@ def _figures(plan: Plan, estimator: Estimator, everything: bool, skipped: set[st
 
 
 def _is_quick(estimator: Estimator, process: Process) -> bool:
-    """Whether the exact variance takes about a second at most. Its cost grows with degrees, not with n."""
+    """Whether the exact variance takes seconds at most. Its cost grows with degrees, not with n."""
     model = model_of(process)
-    if len(model.lags) > QUICK_LAGS:
+    if model.chain is None and (len(model.lags) > QUICK_LAGS or len(model.ar) > QUICK_ROOTS):
         return False
     if isinstance(estimator, Combination):
         parts = [part for part, _ in estimator.terms]
         return len(parts) <= 3 and (model.is_white or all(isinstance(part, OBM) for part in parts))
-    if model.is_white:
+    if model.is_white and model.chain is None:
         return True
     if isinstance(estimator, StandardizedTimeSeries):
         return isinstance(estimator.weight, Polynomial) and estimator.weight.degree <= 2

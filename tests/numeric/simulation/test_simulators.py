@@ -6,8 +6,9 @@ import pytest
 from scipy import linalg, stats
 
 from tavc import core, numeric, symbolic
-from tavc.core import AR1, EAR1, IID, MA1, MM1, NBM, Stationary
+from tavc.core import AR1, ARMA, EAR1, IID, MA1, MM1, NBM, Markov, Stationary
 from tavc.numeric.simulation.recursions import banded_cholesky
+from tavc.symbolic.processes.models import model_of
 
 # The densities of the last three touch zero: at frequency 0, at π, and to the eighth order.
 PROCESSES = [
@@ -23,6 +24,11 @@ PROCESSES = [
     EAR1(0.85),
     MM1(0.3),
     MM1(0.8),
+    ARMA([1, -0.9], [0.5, -0.25]),
+    ARMA([], [2]),
+    ARMA([0.5, -0.3, 0.6]),
+    Markov([[0.5, 0.5, 0], [0, 0.25, 0.75], [0.5, 0, 0.5]], [0, 1, 3]),
+    Markov([[0.5, 0.5, 0, 0], [0, 0, 0.25, 0.75], [0, 1, 0, 0], [0, 1, 0, 0]], [99, 0, 1, 5]),
     Stationary([3]),
     Stationary([2, 0, 0.5, 0.25]),
     Stationary([2, -1]),
@@ -33,9 +39,7 @@ each_process = pytest.mark.parametrize("process", PROCESSES, ids=repr)
 
 
 def mean_of(process):
-    if isinstance(process, MM1):
-        return float(process.rho / (1 - process.rho))
-    return 1 if isinstance(process, EAR1) else 0
+    return float(model_of(process).mean)
 
 
 def assert_mean(samples, expected):
@@ -65,7 +69,7 @@ def test_the_start_is_in_steady_state(process):
         assert_mean(starts[:, i] * starts[:, j], symbolic.autocovariance(process, j - i))
 
 
-@pytest.mark.parametrize("process", [p for p in PROCESSES if not isinstance(p, MM1)], ids=repr)
+@each_process
 def test_an_estimate_has_the_exact_variance(process):
     """This depends on the fourth cumulants."""
     estimates = 2 * long_runs(process).reshape(200, -1, 4, 2).mean(axis=3).var(axis=2, ddof=1)

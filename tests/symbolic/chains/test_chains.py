@@ -83,8 +83,12 @@ def test_short_runs_against_all_paths(chain):
 def test_autocovariances(chain):
     for lag in (0, 1, 2, 5):
         expected, _ = over_all_paths(chain, 6, *[lambda y, lag=lag: y[0] * y[lag]] * 2)
-        assert float(symbolic.autocovariance(chain, lag) + model_of(chain).mean ** 2) == pytest.approx(expected)
-    assert float(symbolic.variance_of_mean(chain, 10**9)) == pytest.approx(float(symbolic.tavc(chain)), abs=1e-7)
+        assert float(symbolic.autocovariance(chain, lag) + model_of(chain).mean ** 2) == pytest.approx(
+            expected
+        )
+    assert float(symbolic.variance_of_mean(chain, 10**9)) == pytest.approx(
+        float(symbolic.tavc(chain)), abs=1e-7
+    )
 
 
 @each_chain
@@ -98,10 +102,14 @@ def test_sums_against_matrices_on_every_chain(chain, monkeypatch):
 @pytest.mark.parametrize(
     "pair",
     [
-        *((e, e) for e in (Area(6, F2, overlapping=False), CvM(5), Spectral(7, core.PARZEN), core.DBM(2), RAW)),
-        (BatchMeans(6, 2), NBM(3)),
+        *(
+            (e, e)
+            for e in (Area(6, F2, overlapping=False), CvM(5), Spectral(7, core.FLAT_TOP), core.DBM(2), RAW)
+        ),
+        (BatchMeans(6, 2), NBM(4)),
         (core.Periodogram(4), Combination([(OBM(6), 2), (OBM(3), -1)])),
-        (core.PartialSum(4), Area(6, core.Cosine(1))),
+        (core.PartialSum(4), core.SampleVariance()),
+        (Area(6, core.Cosine(1)), core.SampleVariance()),
     ],
     ids=str,
 )
@@ -112,10 +120,10 @@ def test_sums_against_matrices_for_every_estimator(pair, monkeypatch):
 
 
 def test_the_queues_modes_against_its_matrices(monkeypatch):
-    exact = symbolic.mse(OBM(5), 20, MM1(0.3), target="variance_of_mean")
+    exact = symbolic.mse(OBM(5), 20, MM1(0.1), target="variance_of_mean")
     by_sums(monkeypatch)
     assert exact.is_Rational
-    assert is_right(symbolic.mse(OBM(5), 20, MM1(0.3), target="variance_of_mean"), exact)
+    assert is_right(symbolic.mse(OBM(5), 20, MM1(0.1), target="variance_of_mean"), exact)
 
 
 @pytest.mark.parametrize("chain", [THREE, MM1(0.3)], ids=repr)
@@ -132,7 +140,11 @@ def test_twenty_states_that_hide_two():
     inner = np.random.default_rng(1).integers(1, 9, (20, 2, 10)) ** 3
     halves = [[Fraction(999, 1000), Fraction(1, 1000)], [Fraction(3, 1000), Fraction(997, 1000)]]
     rows = [
-        [halves[at // 10][half] * Fraction(int(x), int(row.sum())) for half, row in enumerate(inner[at]) for x in row]
+        [
+            halves[at // 10][half] * Fraction(int(x), int(row.sum()))
+            for half, row in enumerate(inner[at])
+            for x in row
+        ]
         for at in range(20)
     ]
     small = symbolic.variance(OBM(1000), 10**5, Markov(halves, [0, 1]))
@@ -146,7 +158,10 @@ def test_a_variance_of_zero_on_a_long_run():
 
 def test_closed_forms_for_two_states():
     p, q = sympy.symbols("p q")
-    chain, point = Markov([[1 - p, p], [q, 1 - q]], [2, -1]), {p: sympy.Rational(1, 10), q: sympy.Rational(3, 10)}
+    chain, point = (
+        Markov([[1 - p, p], [q, 1 - q]], [2, -1]),
+        {p: sympy.Rational(1, 10), q: sympy.Rational(3, 10)},
+    )
     assert sympy.cancel(symbolic.tavc(chain) - 9 * p * q * (2 - p - q) / (p + q) ** 3) == 0
     closed = symbolic.variance(NBM(m), b * m, chain)
     for sizes in ({b: 2, m: 1}, {b: 2, m: 3}, {b: 5, m: 4}):

@@ -24,6 +24,7 @@ from tavc.core import (
     CvM,
     NotExact,
     Polynomial,
+    Regenerative,
     Spectral,
 )
 from tavc.core.parameters import symbol
@@ -110,7 +111,7 @@ def test_the_best_batch_size_at_the_edge():
     best = symbolic.best_batch_size(OBM(m), 12, IID())
     assert (best, best.asymptotic, best.estimator) == (1, None, OBM(1))
     with pytest.raises(NotExact, match=r"verify\.experiment"):
-        symbolic.best_batch_size(OBM, 1000, MM1(0.8))
+        symbolic.best_batch_size(lambda _: Regenerative(), 1000, MM1(0.8))
 
 
 def test_shift_indices():

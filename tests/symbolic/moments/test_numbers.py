@@ -195,7 +195,7 @@ def test_a_function_that_sees_the_level_of_the_data():
 @pytest.mark.parametrize(
     ("ask", "error", "words"),
     [
-        (lambda: symbolic.variance(OBM(4), 20, MM1(0.8)), NotExact, "verify.experiment"),
+        (lambda: symbolic.cumulant(OBM(4), 20, 3, MM1(0.8)), NotExact, "verify.experiment"),
         (lambda: symbolic.cumulant(OBM(4), 20, 3, EAR1(0.5)), NotExact, "verify.experiment"),
         (lambda: symbolic.mean(Regenerative(), 20), NotExact, "cycles"),
         (lambda: symbolic.mean(Auto(), 200), NotExact, "verify.experiment"),
