@@ -43,7 +43,7 @@ i, j = sympy.symbols("i j", integer=True)
         (lambda y: (y[0] - y[1]) ** 2 / 2, SampleVariance(), 2),
         (OBM(m), NBM(m), b * m, sympy.Eq(m, 1)),
     ],
-    ids=str,
+    ids=lambda arguments: ", ".join(getattr(part, "__name__", str(part)) for part in arguments),
 )
 def test_proved(arguments):
     outcome = verify.equivalent(*arguments)
