@@ -23,8 +23,11 @@ MAY_IMPORT = {
 # The parts of a folder, from the top. Each may import only those after it.
 # A module beside them may stand anywhere that makes no cycle.
 ORDER = {
-    "symbolic": "design distributions moments ranges derivation forms processes algebra",
-    "numeric": "files runs streaming rules auto kernels freedom published simulation compiling",
+    "symbolic": "design distributions moments ranges chains derivation lags forms formulas processes algebra",
+    "numeric": (
+        "files influence runs streaming rules auto freedom formulas kernels published simulation "
+        "shapes expressions compiling"
+    ),
     "numeric/files": "formats rows layout source common",
     "verify": "blackbox papers induction stream_checks experiments plots identities prover",
     "verify/blackbox": "comparing stressing naming calling",
