@@ -12,6 +12,8 @@ from pathlib import Path
 
 import pytest
 
+from tavc import core
+
 ROOT = Path(__file__).parents[1]
 MAY_IMPORT = {
     "core": set(),
@@ -99,10 +101,17 @@ def test_a_folder_is_small_and_says_where_to_start(folder):
     assert named and all((ROOT / folder / name).is_file() for name in named)
 
 
+# A Formula is a SymPy expression, so it alone may load SymPy.
+SPELLINGS = [repr(example) for example in core.examples() if not isinstance(example, core.Formula)]
+
+
 @pytest.mark.parametrize(
     ("code", "absent"),
     [
-        ("from tavc.core import *; [parse(repr(e)) for e in examples()]", {"sympy", "numba", "numpy"}),
+        (
+            f"from tavc.core import *; [repr(parse(text)) for text in {SPELLINGS}]",
+            {"sympy", "numba", "numpy"},
+        ),
         ("from tavc import core, symbolic; symbolic.mean(core.OBM(4), 20)", {"numba", "tavc.numeric"}),
         ("from tavc import numeric; numeric.estimate(range(99)).interval()", {"sympy", "tavc.symbolic"}),
         ("from tavc.cli.main import main; main(['--help'])", {"sympy", "numba", "numpy", "pyarrow"}),

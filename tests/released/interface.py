@@ -49,7 +49,8 @@ def parameters(function):
 def members(value):
     """The public attributes that tavc gives an object or a class, and the parameters of its methods."""
     kind = value if inspect.isclass(value) else type(value)
-    ours = [base for base in kind.__mro__ if base.__module__.startswith("tavc.")]
+    # An undefined SymPy function has no module.
+    ours = [base for base in kind.__mro__ if (base.__module__ or "").startswith("tavc.")]
     names = {name for base in ours for name in [*vars(base), *vars(base).get("__dataclass_fields__", ())]}
     names |= set() if value is kind else set(getattr(value, "__dict__", ()))
     found = {name: getattr(kind, name, None) for name in sorted(names) if not name.startswith("_")}
