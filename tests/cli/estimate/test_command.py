@@ -28,16 +28,6 @@ def write(tmp_path):
     return write
 
 
-@pytest.fixture
-def records(tavc):
-    def records(*arguments):
-        done = tavc("estimate", *arguments, "--json")
-        assert done.status == 0, done.err
-        return json.loads(done.out, parse_constant=pytest.fail)
-
-    return records
-
-
 def figures(record):
     return record["n"], record["mean"], record["sigma2"], record["standard_error"], *record["interval"]
 

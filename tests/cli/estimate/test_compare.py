@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 
@@ -17,16 +15,6 @@ def write(tmp_path):
         return tmp_path / name
 
     return write
-
-
-@pytest.fixture
-def records(tavc):
-    def records(*arguments):
-        done = tavc("estimate", *arguments, "--json")
-        assert done.status == 0, done.err
-        return json.loads(done.out, parse_constant=pytest.fail)
-
-    return records
 
 
 def test_a_rule_says_its_window(tavc, write, records):

@@ -30,16 +30,6 @@ def write(tmp_path):
 
 
 @pytest.fixture
-def records(tavc):
-    def records(*arguments):
-        done = tavc("estimate", *arguments, "--json")
-        assert done.status == 0, done.err
-        return json.loads(done.out, parse_constant=pytest.fail)
-
-    return records
-
-
-@pytest.fixture
 def small_pieces(monkeypatch):
     monkeypatch.setattr(spill, "PIECE_LENGTH", 77)
     monkeypatch.setattr(quantiles, "MAX_SORTED", 30)
