@@ -106,7 +106,7 @@ def test_free_symbols_reach_into_weights_and_terms():
 
 
 def test_every_kind_has_examples_that_pickle():
-    examples = core.examples()
+    examples = [*core.examples(), core.QuadraticForm([[1, -1], [0, 1]])]  # shared examples run at any n
     assert {type(example) for example in examples} == set(kinds(core.Estimator))
     assert pickle.loads(pickle.dumps(examples)) == examples
     assert all(kind.__name__ in core.__all__ for kind in kinds(core.Estimator))
