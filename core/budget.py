@@ -58,6 +58,12 @@ def within(seconds: float, work: Callable[[], T]) -> T:
         _BUDGETS.set(outer)
 
 
+def allow(times: int) -> None:
+    """Give the request that is under way so many times the usual time."""
+    budget = _BUDGETS.get()[-1]
+    budget.seconds = max(budget.seconds, times * MAX_SECONDS)
+
+
 def charge(seconds: float) -> None:
     """Count time that another process has spent on this thread's work."""
     for budget in _BUDGETS.get():

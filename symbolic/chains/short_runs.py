@@ -1,7 +1,7 @@
 """Moments of a chain from the estimators' matrices, in O(n²) products of a vector with P."""
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from math import log10
 from typing import Any
 
@@ -66,6 +66,16 @@ def _product(kind: Any, left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return np.array((kind(left.tolist()) * kind(right.tolist())).entries()).reshape(len(left), -1)
 
 
+@lru_cache(maxsize=1)
+def _double_operators(chain: Any, n: int) -> list[np.ndarray]:
+    return [part.astype(float) for part in chain.operators(n, lambda x: np.longdouble(str(x.evalf(21))), 53)]
+
+
+def roughly(problem: Problem, forms: list[np.ndarray]) -> float:
+    """The problem's value from matrices of doubles, with no word on its error."""
+    return _formula(problem, forms, _double_operators(problem.model.chain, int(problem.n)), float, np.matmul)
+
+
 def _in_doubles(problem: Problem) -> Expr:
     """The digits on which two runs agree, less two. In the second, every input is off by a rounding."""
     chain, n = problem.model.chain, int(problem.n)
@@ -76,7 +86,7 @@ def _in_doubles(problem: Problem) -> Expr:
         [float_form(estimator, n) for estimator in problem.estimators],
         np.random.default_rng(0),
     )
-    exact = [part.astype(float) for part in chain.operators(n, lambda x: np.longdouble(str(x.evalf(21))), 53)]
+    exact = _double_operators(chain, n)
 
     def shaken(part: np.ndarray) -> np.ndarray:
         return part * (1 + generator.choice([-2, 2], part.shape) * np.finfo(float).eps)

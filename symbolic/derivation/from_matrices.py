@@ -70,6 +70,16 @@ def answer(problem: Problem) -> Expr:
     return certified(lambda: evaluate(ball, _ball_product), problem.digits)
 
 
+def roughly(problem: Problem, forms: list[np.ndarray]) -> float:
+    """The problem's value from matrices of doubles, with no word on its error."""
+
+    def times(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        return left.astype(float) @ right.astype(float)
+
+    matrices = _Matrices(problem.model, int(problem.n), float, times, forms)
+    return problem.formula(float, *map(matrices.moment, problem.moments))
+
+
 def _rational_product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     length = 0
     for matrix in (left, right):  # FLINT brings the entries to a common denominator

@@ -3,21 +3,30 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from math import inf
 from typing import Any
 
+import numpy as np
+
 from ...core import BadParameter, Estimator, NotEnoughData, NotExact, Process
-from ...core.budget import limited
-from ..arguments import estimator_at, whole
+from ...core.budget import allow, limited
+from ..arguments import estimator_at, substituted, whole
+from ..chains import short_runs
+from ..derivation import from_matrices
+from ..derivation.problem import Problem
 from ..expr import Expr
 from ..forms.entries import batch_counts
-from ..moments.moments import mse
-from ..processes.models import tavc, weighted_autocovariance
-from .constants import bias_constant, in_batch_size, substituted, variance_constant
+from ..forms.exact_matrix import terms_at
+from ..forms.float_matrix import float_form
+from ..moments.moments import bias, mse, variance
+from ..moments.solving import POSERS
+from ..processes.models import model_of, tavc, weighted_autocovariance
+from .constants import bias_constant, in_batch_size, variance_constant
+from .size_search import SizeSearch, waves_of
 
 _ALL_SIZES = 64  # up to this n, every size is tried
-_PROBE_RATIO = 1.6
-_PATIENCE = 3
+_ROUNDING = 1e-11  # far more than doubles lose on so short a run, relative to the terms that are added
+_TIMES_FOR_A_CHAIN = 4  # one variance can take a third of the usual time
+_LAGS_SEEN = 1000
 
 
 class BatchSize(int):
@@ -50,8 +59,8 @@ class BatchSize(int):
 def best_batch_size(family: Any, n: int, process: Process, *, target: str = "tavc") -> BatchSize:
     """The m that minimises the exact `mse`, with the asymptotic one beside it.
 
-    `family` is a class such as OBM, an estimator in the symbol m, or a function of m. Past n = 64 the search
-    probes the whole range, narrows to the lowest valley, and tries every size on its floor.
+    `family` is a class such as OBM, an estimator in the symbol m, or a function of m. Up to n = 64 every size is
+    tried. Past that, the size found beats its neighbours, and each rival that a search of the whole range leaves.
 
     >>> from tavc.core import AR1, OBM
     >>> best = best_batch_size(OBM, n=1000, process=AR1(0.5))
@@ -60,26 +69,17 @@ def best_batch_size(family: Any, n: int, process: Process, *, target: str = "tav
     """
     n = whole("n", n)
     plain = isinstance(family, Estimator | type) or not callable(family)
-    build: Any = _builder(*in_batch_size(family)) if plain else family
-
-    @cache
-    def error(m: int) -> Any:
-        try:
-            estimator = build(m)
-        except BadParameter:  # such as m = 1 for Area, or a shift that is no whole number
-            return inf
-        with suppress(NotEnoughData):
-            value = mse(estimator, n, process, target=target)
-            if value.free_symbols:
-                left = ", ".join(sorted(map(str, value.free_symbols)))
-                raise BadParameter(f"the best batch size needs numbers for every parameter but m: {left}")
-            return value.evalf(20)
-        return inf
-
-    best = _search(error, n, lambda m: _ripple(build(m), n))
+    sizes = _Family(_builder(*in_batch_size(family)) if plain else family, n, process, target)
+    if model_of(process).chain is not None:
+        allow(_TIMES_FOR_A_CHAIN)
+    asymptotic = _asymptotic(family, n, process)
+    if n <= _ALL_SIZES:
+        best = _best_of_all(sizes)
+    else:
+        waves = waves_of(model_of(process).doubles(min(n, _LAGS_SEEN)))
+        best = SizeSearch(sizes, waves, asymptotic or n ** (1 / 3)).best()
     size = BatchSize(best)
-    size.estimator, size.asymptotic = build(best), _asymptotic(family, n, process)
-    size.mse = mse(size.estimator, n, process, target=target)
+    size.estimator, size.asymptotic, size.mse = sizes.build(best), asymptotic, sizes.mse(best)
     return size
 
 
@@ -87,36 +87,76 @@ def _builder(estimator: Estimator, symbol: Expr) -> Callable[[int], Estimator]:
     return lambda m: substituted(estimator, {symbol: m})
 
 
-def _ripple(estimator: Estimator, n: int) -> float:
-    """How far the MSE can stray from its trend, relatively: one batch more or fewer, twice over."""
-    return max((2 / max(1, count - 1) for count in batch_counts(estimator_at(estimator, n), n)), default=0)
+class _Family:
+    """What a search may ask of a family's estimators, on one process and one length of run."""
+
+    def __init__(self, build: Callable[[int], Any], n: int, process: Process, target: str) -> None:
+        _require_numbers(getattr(process, "free_symbols", ()))
+        self.build, self.n, self._process, self._target = cache(build), n, process, target
+        self.problem, self.mse = cache(self._problem), cache(self._mse)
+
+    def _problem(self, m: int) -> Problem | None:
+        try:
+            estimator = self.build(m)
+        except BadParameter:  # such as m = 1 for Area, or a shift that is no whole number
+            return None
+        try:
+            problem = POSERS[mse](estimator, self.n, self._process, target=self._target)
+        except NotEnoughData:
+            return None
+        _require_numbers(problem.symbols())
+        return problem
+
+    def has(self, m: int) -> bool:
+        return 1 <= m <= self.n and self.problem(m) is not None
+
+    def _mse(self, m: int) -> Expr:
+        problem: Any = self.problem(m)
+        if self.n <= _ALL_SIZES and problem.model.chain is None and problem.model.is_rational:
+            terms = terms_at(problem.estimators[0], self.n, None)
+            if terms and all(term.is_rational for term in terms):  # the same fraction, ten times sooner
+                return from_matrices.answer(problem)
+        return mse(self.build(m), self.n, self._process, target=self._target)
+
+    def bias(self, m: int) -> Expr:
+        return bias(self.build(m), self.n, self._process, target=self._target)
+
+    def white_variance(self, m: int) -> Expr:
+        return variance(self.build(m), self.n)
+
+    def batches(self, m: int) -> int | None:
+        return min(batch_counts(estimator_at(self.build(m), self.n), self.n), default=None)
 
 
-def _search(error: Callable[[int], Any], n: int, ripple: Callable[[int], float]) -> int:
-    def near(m: int) -> int:
-        """The first size from m on that the family has."""
-        return next((size for size in range(m, m + _ALL_SIZES) if error(size) < inf), m)
+def _require_numbers(symbols: Any) -> None:
+    if symbols:
+        left = ", ".join(sorted(map(str, symbols)))
+        raise BadParameter(f"the best batch size needs numbers for every parameter but m: {left}")
 
-    sizes = (
-        range(1, n + 1)
-        if n <= _ALL_SIZES
-        else {near(int(_PROBE_RATIO**step)) for step in range(80) if _PROBE_RATIO**step <= n}
-    )
-    best = min(sorted(sizes), key=error)
-    if error(best) == inf:
-        raise NotEnoughData(f"no batch size suits n = {n}")
-    step = best // 4
-    while step:
-        best, step = min(best, near(max(1, best - step)), near(best + step), key=error), step * 2 // 3
-    for direction in (-1, 1):
-        m, worse = best, 0
-        while (
-            worse < _PATIENCE and 1 <= (m := m + direction) <= n and (error(m) < inf or error(near(m)) < inf)
-        ):
-            if error(m) < inf:
-                worse = worse + 1 if error(m) > error(best) * (1 + ripple(m)) else 0
-                best = min(best, m, key=error)
-    return best
+
+def _best_of_all(sizes: _Family) -> int:
+    """Doubles rule out most sizes, and exact values decide among the rest."""
+    ranges = {}
+    for m in range(1, sizes.n + 1):
+        if problem := sizes.problem(m):
+            with suppress(NotEnoughData):  # a formula that has no value at this size
+                ranges[m] = _enclosure(problem)
+    if not ranges:
+        raise NotEnoughData(f"no batch size suits n = {sizes.n}")
+    ceiling = min(high for _, high in ranges.values())
+    return min((m for m, (low, _) in ranges.items() if low <= ceiling), key=lambda m: sizes.mse(m).evalf(20))
+
+
+def _enclosure(problem: Problem) -> tuple[float, float]:
+    """Two doubles between which the problem's value lies."""
+    model, form = problem.model, float_form(problem.estimators[0], problem.n)
+    with np.errstate(all="ignore"), suppress(OverflowError):
+        value = (from_matrices if model.chain is None else short_runs).roughly(problem, [form])
+        square = model.doubles(1)[0] + float(model.mean) ** 2
+        error = _ROUNDING * (abs(value) + (np.abs(form).sum() * square) ** 2)
+        if 1e-280 < error < 1e280:
+            return value - error, value + error
+    return 0, np.inf
 
 
 def _asymptotic(family: Any, n: int, process: Process) -> float | None:
