@@ -151,11 +151,24 @@ def _chances(law: Whitened, t: float, favoured: bool = False) -> tuple[float, fl
             weights[::-1],
             vector[::-1] * (1 - ROUNDING * max(1, law.spread / (vector @ vector))),
         )
-    if law.shared.any():
-        margin = np.linalg.eigvalsh(np.diag(weights) - np.outer(vector, vector))
-    else:
-        margin = weights - vector**2
+    margin = _less_square(weights, vector) if law.shared.any() else weights - vector**2
     return imhof.tails(margin[margin != 0], 0)
+
+
+def _less_square(weights: np.ndarray, vector: np.ndarray) -> np.ndarray:
+    """The eigenvalues of diag(weights) − vector·vector′."""
+    length = float(np.linalg.norm(vector))
+    if np.abs(weights).max() >= length**2:
+        return np.linalg.eigvalsh(np.diag(weights) - np.outer(vector, vector))
+    # The square would drown small weights. Reflected onto the first axis it is one entry, which the solver
+    # never mixes with the others.
+    mirror = vector / length
+    mirror[0] += math.copysign(1, mirror[0])
+    mirror *= math.sqrt(2) / np.linalg.norm(mirror)
+    partner = weights * mirror - (weights @ mirror**2) / 2 * mirror
+    matrix = np.diag(weights) - np.outer(mirror, partner) - np.outer(partner, mirror)
+    matrix[0, 0] -= length**2
+    return np.linalg.eigvalsh(matrix, UPLO="L")
 
 
 def _is_student(estimator: Any, n: int, process: Process, law: Whitened, freedom: Expr) -> bool:

@@ -25,6 +25,12 @@ def test_independent_batch_means_have_students_quantile(m, n, level):
     )
 
 
+def test_a_tiny_level_keeps_its_digits():
+    """Near 0 the statistic has a flat density, so the critical value is proportional to the level."""
+    small, tiny = (symbolic.critical_value(OBM(10), 105, AR1(0.9), level=level) for level in (1e-6, 1e-40))
+    assert float(tiny) / float(small) == pytest.approx(1e-34, rel=2e-9, abs=0)
+
+
 def test_a_critical_value_on_dependent_data_covers_in_simulation():
     process, n, runs = ARMA([1, -0.25]), 40, 40_000
     lags = [float(symbolic.autocovariance(process, lag)) for lag in range(n)]

@@ -56,8 +56,8 @@ def test_autocovariances_are_those_of_the_response_to_one_innovation(process):
 
 
 def test_a_far_lag_has_all_its_digits():
-    exact = symbolic.autocovariance(COMPLEX, k).subs(k, 10**6)
-    assert abs(symbolic.autocovariance(COMPLEX, 10**6) / exact.evalf(30) - 1) < 1e-19
+    exact = symbolic.autocovariance(COMPLEX, k).subs(k, sympy.Float(10**6, 60)).evalf(30)
+    assert abs(symbolic.autocovariance(COMPLEX, 10**6) / exact - 1) < 1e-19
 
 
 def test_it_covers_the_first_order_processes():
@@ -111,7 +111,8 @@ def test_the_bare_closed_form_is_real_and_right(moment, family, process):
     assert not value.has(sympy.I, sympy.Sum, sympy.re, sympy.Dummy)
     for size in (6, 7):
         bare = plain(value).xreplace({m: size, b: 5}).evalf(30)
-        assert abs(bare / moment(family(size), 5 * size, process) - 1) < 1e-18
+        # Both as numbers: SymPy cannot tell the sign of a difference that holds a root and cancels.
+        assert abs(bare / moment(family(size), 5 * size, process).evalf(30) - 1) < 1e-18
 
 
 def test_a_closed_form_has_its_range_and_its_limits():
