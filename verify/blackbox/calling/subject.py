@@ -10,7 +10,7 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NoReturn, Self
 
@@ -26,6 +26,8 @@ TIMEOUT = 30.0
 CAN_FORK = sys.platform == "linux"
 
 _GRACE = 5.0
+# Short series are sent together, since a turn of each process costs more than most calls.
+_BATCH_VALUES = 50_000
 _FORK_HINT = " (if it relies on threads or on a GPU, which a forked process lacks, pass isolate=False)"
 
 
@@ -83,18 +85,23 @@ class Subject:
             replies = self.command.replies(list(series), self.timeout)
             self.hang = next((reply for reply in replies if reply.timed_out), None)
             return replies
-        return [self.hang or self._ask(one) for one in series]
+        rows, replies = list(series), []
+        while len(replies) < len(rows) and not self.hang:
+            if not (self._worker and self._worker.is_alive):
+                self._worker = self._kind(self._function, self.timeout)
+            start = len(replies)
+            batch = rows[start : start + 1 + _BATCH_VALUES // (1 + len(rows[start]))]
+            for one, reply in zip(batch, self._worker.replies(batch), strict=False):
+                replies.append(self._noted(self._worker, one, reply))
+        return replies + [self.hang or Reply()] * (len(rows) - len(replies))
 
-    def _ask(self, series: Array) -> Reply:
-        if not (self._worker and self._worker.is_alive):
-            self._worker = self._kind(self._function, self.timeout)
-        reply = self._worker.ask(series)
+    def _noted(self, worker: "ForkedWorker | ThreadWorker", series: Array, reply: Reply) -> Reply:
         self._longest = max(self._longest, len(series))
-        if self._worker.is_alive:
+        if worker.is_alive:
             self._has_answered = True
-        elif isinstance(self._worker, ForkedWorker) and not self._has_answered:
+        elif isinstance(worker, ForkedWorker) and not self._has_answered:
             reply = replace(reply, failure=reply.failure + _FORK_HINT)
-        self.has_crashed |= not (self._worker.is_alive or reply.timed_out)
+        self.has_crashed |= not (worker.is_alive or reply.timed_out)
         self.changes_argument |= reply.changed_argument
         if reply.timed_out:
             self.hang = reply
@@ -118,15 +125,18 @@ class ForkedWorker:
         far_end.close()
         self.is_alive = True
 
-    def ask(self, series: Array) -> Reply:
+    def replies(self, batch: list[Array]) -> Iterator[Reply]:
+        """One for each series, or up to the one that ends the process."""
         try:
-            self._pipe.send(series)
-            if self._pipe.poll(self._timeout):
-                return self._pipe.recv()
+            self._pipe.send(batch)
+            for _ in batch:
+                if not self._pipe.poll(self._timeout):
+                    self.close()
+                    yield timed_out(self._timeout)
+                    return
+                yield self._pipe.recv()
         except (EOFError, OSError):
-            return Reply(failure=f"crashed its process ({self.close()})")
-        self.close()
-        return timed_out(self._timeout)
+            yield Reply(failure=f"crashed its process ({self.close()})")
 
     def close(self) -> str:
         """Stop the process and all that it started, and say how it ended."""
@@ -148,12 +158,12 @@ class ForkedWorker:
             _silence()
             signal.signal(signal.SIGALRM, signal.SIG_DFL)
             while True:
-                series = pipe.recv()
-                # Should the caller be killed meanwhile, the kernel ends a call that hangs.
-                signal.setitimer(signal.ITIMER_REAL, self._timeout + _GRACE)
-                reply = call(function, series)
-                signal.setitimer(signal.ITIMER_REAL, 0)
-                pipe.send(reply)
+                for series in pipe.recv():
+                    # Should the caller be killed meanwhile, the kernel ends a call that hangs.
+                    signal.setitimer(signal.ITIMER_REAL, self._timeout + _GRACE)
+                    reply = call(function, series)
+                    signal.setitimer(signal.ITIMER_REAL, 0)
+                    pipe.send(reply)
         finally:
             os._exit(0)
 
@@ -187,7 +197,10 @@ class ThreadWorker:
         self._thread.start()
         self.is_alive = True
 
-    def ask(self, series: Array) -> Reply:
+    def replies(self, batch: list[Array]) -> Iterator[Reply]:
+        return (self._ask(series) for series in batch if self.is_alive)
+
+    def _ask(self, series: Array) -> Reply:
         self._is_busy = True
         self._questions.put(series)
         try:

@@ -18,7 +18,7 @@ from ..calling.subject import Subject, values_of
 from ..naming import polarisation
 from ..naming.confirmation import contradiction
 from ..naming.polarisation import MAX_MATRIX
-from ..naming.rules.probes import MILD, correlated, long_runs, smooth, switches
+from ..naming.rules.probes import MILD, correlated, extremes, long_runs, smooth, switches
 from .counterexamples import refused, smallest
 from .diagnosis import Diagnosis, as_another_rule, diagnose, finding_of
 from .target import Judge, Target
@@ -222,7 +222,8 @@ def _probes(target: Target, n: int, rtol: float) -> list[Probe]:
         # Packages differ in what they take for constant data, which is no part of a rule: `stress` shows it.
         usual = [probe for probe in varied(n) if np.std(probe.data) > 1e-9]
         beside = itertools.chain.from_iterable(switches(rule, n, max(1e-6, 10 * rtol)))
-        return [*usual[:4], *correlated(n), *long_runs(n), *smooth(8 * (n < 30), n), *usual[4:], *beside]
+        hard = [*long_runs(n), *smooth(8 * (n < 30), n), *extremes(rule, n)]
+        return [*usual[:4], *correlated(n), *hard, *usual[4:], *beside]
     if not target.estimator.is_quadratic:
         return varied(n)
     if n > _MAX_EIGENVECTOR:

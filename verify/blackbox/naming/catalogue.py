@@ -139,8 +139,7 @@ def _lag_windows(
                 relative,
                 not conventions,
                 conventions,
-                # With every lag and no centring, some of these are no more than the square of the mean.
-                largest=(lambda n: n) if centre == "all" else (lambda n: n - 1),
+                largest=lambda n: n,
                 weights=weights,
                 lag_terms=partial(formulas.lag_terms, centre=centre, per_term=per_term),
                 **options,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,11 +21,11 @@ _SHARES = tuple(map(Fraction, ["2", "3/2", "4/3", "5/4", "9/8", "5/3", "3", "4"]
 
 def pairs(sample: Sample, family: Family, sizes: Sequence[int]) -> Iterator[Named]:
     """A combination of two sizes, such as a lugsail, if one fits."""
-    members = [] if family.has_shift or family.kernel else list(family.members(sample.n, sizes))
+    members, ours = _table(sample, family, sizes)
     if len(members) < 2:
         return
-    target = sample.values / np.abs(sample.values).max()
-    ours = np.array([member(sample.data) for member in members])
+    unit = np.abs(sample.values).max()
+    target, allowed = sample.values / unit, 2 * sample.errors.max() / unit * math.sqrt(len(sample.values))
     # Two vectors span the target if what is left of them, with the target taken out, is parallel.
     rest = ours - np.outer(ours @ target, target) / (target @ target)
     closeness = np.tril(_cosines(rest), -1)
@@ -35,7 +36,12 @@ def pairs(sample: Sample, family: Family, sizes: Sequence[int]) -> Iterator[Name
             return
         closeness[large, small] = 0
         weights = np.linalg.lstsq(ours[[large, small]].T, target)[0]
-        yield from _combined(sample, members[large], members[small], weights)
+        if np.linalg.norm(weights @ ours[[large, small]] - target) <= allowed:
+            yield from _combined(sample, members[large], members[small], weights)
+
+
+def _table(sample: Sample, family: Family, sizes: Sequence[int]) -> tuple[list[Member], Array]:
+    return family.table(sample.data, () if family.has_shift or family.kernel else sizes)
 
 
 def _cosines(rows: Array) -> Array:
@@ -59,18 +65,31 @@ def _combined(sample: Sample, large: Member, small: Member, weights: Array) -> I
 
 def falling_back(sample: Sample, family: Family, sizes: Sequence[int]) -> Iterator[Named]:
     """The lugsails that fit if they give way to their larger term wherever they are not positive."""
-    members = (
-        {} if family.has_shift or family.kernel else {m.size: m for m in family.members(sample.n, sizes)}
-    )
-    ours = {size: member(sample.data) for size, member in members.items()}
+    members, ours = _table(sample, family, sizes)
+    if not (places := _in_usual_ratios(tuple(int(member.size) for member in members))):
+        return
     target = sample.values / np.abs(sample.values).max()
+    # The axes are the pair of sizes, the share, and the series.
+    large, small = ours[np.transpose(places), None]
     shares = np.array(_SHARES, dtype=float)[:, None]
-    for large in members:
-        smaller = {near(large / r) for r in _RATIOS for near in (math.floor, math.ceil)}
-        for small in sorted(smaller & set(members) - {large}):
-            total = shares * ours[large] + (1 - shares) * ours[small]
-            closeness = _cosines(np.vstack([target, np.where(total > 0, total, ours[large])]))[0, 1:]
-            best = int(np.argmax(closeness))
-            terms = (members[large], _SHARES[best]), (members[small], 1 - _SHARES[best])
-            if closeness[best] > 0.9999 and sample.factor(form := Named(terms, falls_back=True)):
-                yield form
+    totals = shares * large + (1 - shares) * small
+    totals = np.where(totals > 0, totals, large)
+    closeness = np.abs(totals @ target) / (np.linalg.norm(totals, axis=2) * np.linalg.norm(target) + 1e-300)
+    for pair in np.flatnonzero(closeness.max(axis=1) > 0.9999):
+        share, (first, second) = _SHARES[int(np.argmax(closeness[pair]))], places[pair]
+        if sample.factor(
+            form := Named(((members[first], share), (members[second], 1 - share)), falls_back=True)
+        ):
+            yield form
+
+
+@lru_cache(maxsize=16)
+def _in_usual_ratios(sizes: tuple[int, ...]) -> list[tuple[int, int]]:
+    """The places of each larger and smaller size that make a lugsail."""
+    place = {size: at for at, size in enumerate(sizes)}
+    return [
+        (at, place[small])
+        for large, at in place.items()
+        for small in sorted({near(large / r) for r in _RATIOS for near in (math.floor, math.ceil)})
+        if small in place and small != large
+    ]

@@ -85,12 +85,13 @@ def notes(match: Match) -> list[str]:
 
 def _bandwidth(member: Member) -> str:
     m, kernel = member.size, member.family.kernel
+    share = f"q/({spelled(m)})" if "/" in spelled(m) else f"q/{spelled(m)}"
     if kernel and not kernel.is_bounded:
-        return f"Every lag q has a weight, the window's at q/{spelled(m)}. Packages call m the bandwidth."
+        return f"Every lag q has a weight, the window's at {share}. Packages call m the bandwidth."
     if m == int(m):
         return f"m = {m} means lags up to {m - 1}, which some packages call the bandwidth."
     return (
-        f"Lag q has the window's weight at q/{spelled(m)}, up to lag {int(m)}. Some packages call m the "
+        f"Lag q has the window's weight at {share}, up to lag {int(m)}. Some packages call m the "
         f"bandwidth, and some m − 1 = {spelled(m - 1)}."
     )
 

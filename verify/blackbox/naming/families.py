@@ -4,7 +4,10 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
+
+import numpy as np
 
 from ....core import Estimator
 from ..calling.replies import Array
@@ -12,6 +15,7 @@ from . import kernels
 
 # There are about m shifts for each m, so past this only the usual ones are tried.
 _MAX_EVERY_SHIFT = 24
+_MAX_REMEMBERED = 3000
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +54,21 @@ class Family:
             some = [m // 16, m // 8, m // 4, m // 3, m // 2, 2 * m]
             every = range(1, 2 * m + 4) if m <= _MAX_EVERY_SHIFT else some
             yield from (Member(self, m, (shift,)) for shift in every if shift <= n - m)
+
+    def table(self, data: Array, sizes: Sequence[int]) -> tuple[list["Member"], Array]:
+        """The members of these sizes, and a row of values for each."""
+        n, key = data.shape[1], (self, tuple(sizes))
+        known = _tables(data.tobytes(), n) if data.size <= _MAX_REMEMBERED else {}
+        if key not in known:
+            members = list(self.members(n, sizes))
+            known[key] = members, np.array([member(data) for member in members]).reshape(-1, len(data))
+        return known[key]
+
+
+@lru_cache(maxsize=32)
+def _tables(data: bytes, n: int) -> dict[Any, tuple[list["Member"], Array]]:
+    """The data are seeded, so each search and each function meets the same again."""
+    return {}
 
 
 @dataclass(frozen=True)

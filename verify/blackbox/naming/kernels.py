@@ -94,9 +94,9 @@ def bandwidths(kernel: Kernel, design: Array, values: Array, precision: float) -
         # A window that ends above 0 jumps as m passes a lag, so each number of lags is fitted alone.
         counts = sorted({kernel.count(m, n) for m in np.linspace(start / 1.02, start * 1.02, 99)})
         fits = [_refined(kernel, design[:, :count], target, start) for count in counts]
-        for _, m in sorted(fits)[:2]:
+        for m in (m for left, m in sorted(fits)[:2] if left <= 1000 * math.sqrt(len(target)) * precision):
             # As a person would write it if that fits, and else with all its digits.
-            for uncertainty in (100 * precision, 3 * precision):
+            for uncertainty in (min(1e5 * precision, 1e-6), 100 * precision, 3 * precision):
                 yield recognise(m, max(uncertainty, 1e-13)).value
 
 

@@ -62,7 +62,7 @@ def of_form(form: Form, n: int, precision: float, spare: int = 0) -> LagWindow |
         if not ((fit := _shortest_fit(design, values, precision, 0)) and fit.is_window):
             continue
         stops = len(fit.coefficients) < design.shape[1]
-        notes = [_FIXED.format(n=n, extent=_extent(fit.weights, stops)), *_shape(fit, n)]
+        notes = [_FIXED.format(n=n, extent=_extent(fit.weights, stops)), *_shape(fit, n, stops)]
         if centre == "none":
             notes.append("The autocovariances are not centred.")
         elif not stops:
@@ -104,7 +104,7 @@ def of_function(subject: Subject, degree: float, precision: float) -> LagWindow 
         if not (fit.is_exact and fit.is_window):
             return _moving(fit, terms[0], float(reading(values, terms[:, 0])[0]), n, stops)
         first = _FIXED if _holds_elsewhere(subject, n, fit, reading) else _CHOSEN
-        notes = [first.format(n=n, extent=_extent(fit.weights, stops)), remark, *_shape(fit, n)]
+        notes = [first.format(n=n, extent=_extent(fit.weights, stops)), remark, *_shape(fit, n, stops)]
         return LagWindow(fit.weights, tuple(filter(None, notes)))
     return None
 
@@ -165,9 +165,8 @@ def _moving(fit: _Fit, terms: Array, value: float, n: int, stops: bool) -> LagWi
     """
     size = np.abs(fit.coefficients).max()
     for first in range(2, min(_MOST_PILOT_LAGS, len(fit.coefficients) - 2)):
-        if (shape := shape_of(fit.coefficients / size, 3 * fit.error, first)) is None or shape[
-            0
-        ] is RECTANGULAR:
+        shape = shape_of(fit.coefficients / size, 3 * fit.error, first)
+        if shape is None or shape[0] is RECTANGULAR:
             continue
         kernel, m = shape
         weights = kernel.weights(m, len(terms))
@@ -199,11 +198,12 @@ def _extent(weights: tuple[float, ...], stops: bool) -> str:
     )
 
 
-def _shape(fit: _Fit, n: int) -> list[str]:
+def _shape(fit: _Fit, n: int, stops: bool) -> list[str]:
+    """A window whose end was not seen is not said to end."""
     weights = np.array(fit.weights)
     per_term = weights * (1 - np.arange(len(weights)) / n)
     for each, words in [(weights, ""), (per_term, ", on autocovariances that are divided by n − q")]:
-        if shape := shape_of(each, 10 * fit.error):
+        if (shape := shape_of(each, 10 * fit.error)) and (stops or not shape[0].is_bounded):
             return [f"They are {shape[0].name} weights with m = {spelled(shape[1])}{words}."]
     return []
 

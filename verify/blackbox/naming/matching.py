@@ -25,6 +25,8 @@ from .scale_factors import Factor, Scale, find_scale, recognise
 
 _PROBES = 6
 _FEWEST_ANSWERS = 4
+_SCREENED = 3
+_NUDGES = (Fraction(99, 100), Fraction(101, 100))
 
 
 @dataclass(frozen=True)
@@ -112,7 +114,21 @@ def _ranked(subject: Subject, calibration: Calibration, here: Sample, forms: lis
     matches = [_follow(form, here, others, may_change=False) for form in forms]
     if not any(match.form.lead.family.is_exact and not match.unexplained for match in matches):
         matches = [_follow(form, here, others, may_change=True) for form in forms]
-    return sorted(matches, key=_complexity)
+    matches.sort(key=_complexity)
+    return [] if _is_degenerate(matches[0]) else matches
+
+
+def _is_degenerate(match: Match) -> bool:
+    """Whether at every length the function sees only the mean and the ends of the series.
+
+    A window or a batch as long as the series can come to that, as in the square of the mean. It is no name.
+    """
+    n, form = max([(match.n, match.form), *match.elsewhere.items()], key=lambda pair: pair[0])
+    if form is None or match.unexplained or n < 8:
+        return False
+    middle = noise(2, n - n // 4 * 2, seed=21)
+    data = np.pad(middle - middle.mean(axis=1, keepdims=True), [(0, 0), (n // 4, n // 4)])
+    return bool(np.abs(form(data)).max() < 1e-10 * np.abs(form(noise(2, n, seed=21))).max())
 
 
 def _sample_at(subject: Subject, calibration: Calibration, n: int) -> Sample | None:
@@ -155,7 +171,9 @@ def _follow(form: Named, here: Sample, others: list[Sample], may_change: bool) -
     for sample in others:
         found: Iterable[Named] = [form] if sample.factor(form) else []
         if may_change and not found:
-            found = _alike(sample, form, sizes)
+            # Bartlett windows of n and n − 1 are multiples of each other, so m in proportion to n comes first.
+            in_proportion = sorted(sizes, key=lambda m: abs(m * here.n - size * sample.n))
+            found = _alike(sample, form, in_proportion if len(form.terms) == 1 else sizes)
         elsewhere[sample.n] = next(iter(found), None)
     known = [(here, form), *((sample, elsewhere[sample.n]) for sample in others)]
     factors = tuple(factor for sample, there in known if there and (factor := sample.factor(there)))
@@ -176,10 +194,18 @@ def _singles(sample: Sample, family: Family, sizes: Sequence[int], least: int = 
     if family.kernel and family.lag_terms:
         precision = float(sample.errors.max() / np.abs(sample.values).max()) / 100
         guesses = bandwidths(family.kernel, family.lag_terms(sample.data), sample.values, precision)
-        forms = (Named(((Member(family, m), Fraction(1)),)) for m in guesses)
-        yield from itertools.islice(filter(sample.factor, forms), 1)
+        fitting = (m for m in guesses if sample.factor(_alone(Member(family, m))))
+        for m in itertools.islice(fitting, 1):
+            # Far past n a window is flat, or its bandwidth is only a factor. Then the data do not say what m is.
+            if not any(sample.factor(_alone(Member(family, m * nudge))) for nudge in _NUDGES):
+                yield _alone(Member(family, m))
         return
-    few = Sample(sample.data[:3], sample.values[:3], np.full(3, 4 * sample.errors.max()))  # to refute quickly
-    for member in family.members(sample.n, [m for m in sizes if m >= least] if family.has_size else [1]):
-        if few.factor(form := Named(((member, Fraction(1)),))) and sample.factor(form):
+    sizes = [m for m in sizes if m >= least] if family.has_size else [1]
+    members, ours = family.table(sample.data[:_SCREENED], sizes)
+    for index in np.flatnonzero(sample.may_be_multiple_of(ours)):
+        if sample.factor(form := _alone(members[index])):
             yield form
+
+
+def _alone(member: Member) -> Named:
+    return Named(((member, Fraction(1)),))

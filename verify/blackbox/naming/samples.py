@@ -79,6 +79,13 @@ class Sample:
             return None
         return self.proportion(form(self.data), *form.lead.batches(self.n))
 
+    def may_be_multiple_of(self, rows: Array) -> Array:
+        """A quick test of many forms, from their values on the first few series. It passes all that fit."""
+        unit = np.abs(self.values).max()
+        target = self.values[: rows.shape[1]] / unit
+        factors = rows @ target / (np.sum(rows**2, axis=1) + 1e-300)
+        return np.abs(target - factors[:, None] * rows).max(axis=1) <= 8 * self.errors.max() / unit
+
     def proportion(self, ours: Array, m: int, b: int) -> Factor | None:
         """The same for a form with the values `ours`, and b batches of m."""
         unit = np.abs(self.values).max()

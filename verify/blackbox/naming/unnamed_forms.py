@@ -86,8 +86,7 @@ def nearest(data: Array, values: Array, sizes: Sequence[int]) -> tuple[Estimator
     n, unit = data.shape[1], np.abs(values).max()
     target, best = values / unit, None
     for family in (family for family in FAMILIES if family.is_exact):
-        for member in family.members(n, sizes if family.has_size else [1]):
-            ours = member(data)
+        for member, ours in zip(*family.table(data, sizes if family.has_size else [1]), strict=True):
             if np.abs(ours).max() > 1e-9 and (factor := ours @ target / (ours @ ours)) > 0:
                 misfit = float(np.linalg.norm(target - factor * ours) / np.linalg.norm(target))
                 if best is None or misfit < best[2] * (1 - 1e-6) - 1e-14:  # a tie goes to the simpler

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
@@ -100,12 +101,16 @@ class Answers:
 
     def agrees(self, candidate: Candidate, answer: Answer, slack: float = 0.0) -> bool:
         """They are compared as σ², where a value near 0 is a difference of terms as large as γ₀."""
+        return self.stands_for(self.estimate(candidate, answer)[0], candidate, answer, slack)
+
+    def stands_for(self, sigma2: Any, candidate: Candidate, answer: Answer, slack: float = 0.0) -> Any:
+        """Whether the answer is this σ², or each of an array of them, in the candidate's output."""
         key = candidate.output, candidate.is_on_ranks, answer
         if key not in self._readings:
             self._readings[key] = self._reading(candidate, answer)
-        (low, high, size), ours = self._readings[key], self.estimate(candidate, answer)[0]
-        allowed = self.tolerance * (abs(ours) + size) + slack
-        return low - allowed <= ours <= high + allowed
+        low, high, size = self._readings[key]
+        allowed = self.tolerance * (abs(sigma2) + size) + slack
+        return (low - allowed <= sigma2) & (sigma2 <= high + allowed)
 
     def _reading(self, candidate: Candidate, answer: Answer) -> tuple[float, float, float]:
         """Bounds on the σ² that an answer stands for, and the size that its rounding is relative to."""

@@ -3,8 +3,9 @@
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
+from typing import Any
 
 from ..... import core
 from .....core import Andrews, Autoregressive, FirstZero, Geyer, Lugsail, NeweyWest, Rule, Sokal, Stan, Wolff
@@ -64,7 +65,12 @@ def with_real_constants(answers: Answers, n: int) -> Iterator[Candidate]:
 
 
 def _with(candidate: Candidate, constant: float | Fraction) -> Candidate:
-    return replace(candidate, rule=Sokal(constant) if isinstance(candidate.rule, Sokal) else Wolff(constant))
+    return Candidate(_rule(type(candidate.rule), constant), candidate.output)
+
+
+@lru_cache(maxsize=4096, typed=True)  # each output tries the same constants
+def _rule(kind: Any, constant: float | Fraction) -> Rule:
+    return kind(constant)
 
 
 def _tried(answers: Answers, candidate: Candidate, answer: Answer, low: float, high: float) -> list[float]:

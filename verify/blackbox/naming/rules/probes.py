@@ -1,13 +1,15 @@
 """Series on which a rule has work to do, and pairs that lie just either side of one of its decisions."""
 
 import contextlib
+import hashlib
+import itertools
 import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ..... import numeric
-from .....core import Estimator, NotEnoughData
+from .....core import Andrews, Autoregressive, Estimator, Lugsail, NeweyWest, NotEnoughData
 from ...calling.probes import Probe, autoregression, noise
 from ...calling.replies import Array
 
@@ -18,6 +20,11 @@ MILD = 6
 _PHIS = (0.3, 0.6, 0.45, 0.7, 0.15, -0.3, 0, 0.85, 0.95, -0.7, -0.95)
 # The ends of the paths along which a change of window is looked for.
 _PATHS = ((0, 0.3), (0.3, 0.6), (0.7, 0.4), (0.6, 0.9), (-0.1, -0.6), (0.5, 0))
+_SEARCHED_LENGTH, _SEARCHED_SERIES = 30, 90
+
+# The series are seeded, so each function is held against the same values.
+_evaluated: dict[tuple[Estimator, bytes], tuple[float, float]] = {}
+_MOST_REMEMBERED = 50_000
 
 
 def correlated(n: int) -> list[Probe]:
@@ -60,12 +67,51 @@ def smooth(count: int, n: int) -> list[Probe]:
     return [Probe("a smooth curve", np.cumsum(np.cumsum(row))) for row in noise(count, n, seed=33)]
 
 
+def extremes(rule: Estimator, n: int) -> list[Probe]:
+    """Series that drive a rule to its bounds, where a relative caps a coefficient, an order or the window."""
+    shocks, position = noise(4, n, seed=34), np.arange(n)
+    probes = [
+        Probe("a slow wave with little noise", _slow_wave(n)),
+        Probe("data that alternate in sign", (-1.0) ** position + 0.03 * shocks[0]),
+        Probe("a smooth random walk", np.cumsum(autoregression(0.99, shocks[1]))),
+    ]
+    if isinstance(rule, Autoregressive):
+        highest = int(10 * math.log10(n))
+        for lag, row in zip((highest, highest + 1), shocks[2:], strict=True):
+            probes.append(Probe(f"data that repeat after {lag} values", 2 * row[position % lag] + row[::-1]))
+    if n <= _SEARCHED_LENGTH:
+        rows = map(autoregression, itertools.cycle((0.99, 0.9, 0.5)), noise(_SEARCHED_SERIES, n, seed=35))
+        widest = max(rows, key=lambda row: np.nan_to_num(evaluate(rule, row)[1]))
+        probes.append(Probe("data that give the rule a long window", widest))
+    return probes
+
+
+def longest(rule: Estimator) -> list[Probe]:
+    """One run past the usual limits on lags and on length, unless the rule's packages take time of order n²."""
+    if isinstance(rule, Andrews | NeweyWest):
+        return []
+    if isinstance(rule, Lugsail):  # whose fit sees the last 50,000 values
+        start, rest = noise(1, 10_001, seed=36)[0], noise(1, 50_000, seed=36)[0]
+        return [Probe("data whose correlation changes", np.append(start, autoregression(0.99, rest)))]
+    return [Probe("a slow wave with little noise", _slow_wave(24_001))]
+
+
+def _slow_wave(n: int) -> Array:
+    return np.cos(np.pi * np.arange(n) / n) + 0.01 * noise(1, n, seed=37)[0]
+
+
 def evaluate(rule: Estimator, series: Array) -> tuple[float, float]:
     """The rule's σ² and its window, or NaN where it has none."""
-    with contextlib.suppress(NotEnoughData):
-        result = numeric.estimate(series, rule)
-        return float(result.sigma2), float(result.window or 0)
-    return math.nan, math.nan
+    key = rule, hashlib.blake2b(series.astype(float, copy=False).tobytes(), digest_size=16).digest()
+    if (known := _evaluated.get(key)) is None:
+        known = math.nan, math.nan
+        with contextlib.suppress(NotEnoughData):
+            result = numeric.estimate(series, rule)
+            known = float(result.sigma2), float(result.window or 0)
+        if len(_evaluated) >= _MOST_REMEMBERED:
+            _evaluated.clear()
+        _evaluated[key] = known
+    return known
 
 
 def slack(value_of: Callable[[Array], float], series: Array) -> float:

@@ -1,19 +1,21 @@
 """Which rule a function is. A name must hold on every series answered, and no rival may hold on them all."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+import math
+import statistics
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .....core import Rule, Sokal, Stan, Wolff
+from .....core import Autoregressive, Rule, Sokal, Stan, Wolff
 from ...calling.probes import Probe, autoregression, noise
 from ...calling.subject import Subject
 from ..scale_factors import Factor, Scale, find_scale
 from .answers import Answer, Answers, Candidate
 from .candidates import with_real_constants, with_usual_constants, with_whole_constants
 from .outputs import ESS, OUTPUTS, SIGMA2, STANDARD_ERROR, TAU
-from .probes import MILD, correlated, long_runs, smooth, switches
+from .probes import MILD, correlated, evaluate, extremes, long_runs, longest, smooth, switches
 
 _FIRST_LENGTH = 400
 _SHORT_LENGTHS = (12, 17, 26, 101)
@@ -68,10 +70,10 @@ class _Search:
         nearest: Likeness | None = None
         usual = list(with_usual_constants())
         stages = [
-            lambda: self._screened(_returned(usual)),
+            lambda: self._screened(usual),
             lambda: list(with_real_constants(self._answers, self._length)),
-            lambda: self._screened(_returned(with_whole_constants(self._length)), misses=0),
-            lambda: self._screened(_returned([Stan(), Stan("posterior")], is_on_ranks=True)),
+            lambda: self._screened(list(with_whole_constants(self._length)), misses=0),
+            lambda: self._screened([Stan(), Stan("posterior")], is_on_ranks=True),
         ]
         for stage in stages:
             if not (candidates := stage()):
@@ -85,12 +87,18 @@ class _Search:
             return self._against_all(nearest.candidate)
         return next(self._multiples(usual), None)
 
-    def _screened(self, candidates: Iterable[Candidate], misses: int = _SCREENED // 2) -> list[Candidate]:
-        def passes(candidate: Candidate) -> bool:
-            wrong = (each for each in self._first[:_SCREENED] if not self._answers.agrees(candidate, each))
-            return next(itertools.islice(wrong, misses, None), None) is None
-
-        return list(filter(passes, candidates))
+    def _screened(
+        self, rules: list[Rule], misses: int = _SCREENED // 2, is_on_ranks: bool = False
+    ) -> list[Candidate]:
+        """Each rule in each output that gives the first answers, but for so many misses."""
+        answers, outputs = self._answers, [each for each in OUTPUTS if each.is_ratio or not is_on_ranks]
+        kinds = [Candidate(rules[0], output, is_on_ranks) for output in outputs]
+        wrong = np.zeros((len(rules), len(outputs)), int)
+        for answer in self._first[:_SCREENED]:
+            left, series = np.flatnonzero(wrong.min(axis=1) <= misses), kinds[0].given(answer.probe.data)
+            ours = np.array([evaluate(rules[i], series)[0] for i in left])
+            wrong[left] += ~np.transpose([answers.stands_for(ours, kind, answer) for kind in kinds])
+        return [Candidate(rules[i], outputs[j], is_on_ranks) for i, j in np.argwhere(wrong <= misses)]
 
     def _judged(self, candidates: list[Candidate]) -> Likeness | None:
         """The first that gives every answer, and failing that the one that gives most."""
@@ -110,6 +118,8 @@ class _Search:
                 return None  # nothing has fixed its constant
             parted = {rival: _parting(leader, rival, answers) for rival in fitting if rival != leader}
             answers.ask(itertools.chain.from_iterable(parted.values()))
+            if not self._against_all(leader).contrary:
+                self._ask_extremes(leader.rule)
             if not (found := self._against_all(leader)).contrary:
                 rivals = (
                     rival for rival in parted if parted[rival] and not self._against_all(rival).contrary
@@ -132,6 +142,11 @@ class _Search:
         pairs = switches(rule, self._length, self._answers.gap)
         return self._answers.ask(itertools.chain.from_iterable(pairs))
 
+    def _ask_extremes(self, rule: Rule) -> None:
+        self._answers.ask(probe for n in (*_SHORT_LENGTHS, self._length) for probe in extremes(rule, n))
+        long = extremes(rule, _LONG) if isinstance(rule, Autoregressive) else []
+        self._answers.ask([*long, *longest(rule)], may_time_out=True)
+
     def _against_all(self, candidate: Candidate) -> Likeness:
         contrary = tuple(each for each in self._answers.given if self._answers.contradicts(candidate, each))
         return Likeness(candidate, self._answers, contrary)
@@ -147,6 +162,7 @@ class _Search:
                 continue
             self._ask_all()
             self._ask_switches(candidate.rule)
+            self._ask_extremes(candidate.rule)
             lengths = dict.fromkeys(each.n for each in self._answers.given)
             groups = {n: [each for each in self._answers.given if each.n == n] for n in lengths}
             factors = [self._factor(candidate, group) for group in groups.values()]
@@ -158,21 +174,16 @@ class _Search:
     def _factor(self, candidate: Candidate, group: list[Answer]) -> Factor | None:
         """What the rule's σ² is multiplied by in all these answers, which are for one length."""
         answers, output, n = self._answers, candidate.output, group[0].n
-        ratios = [
+        ratios = (
             np.divide(output.sigma2(a.value, a.probe.data), answers.estimate(candidate, a)[0]) for a in group
-        ]
-        ratio = float(np.median(np.nan_to_num(ratios)))
+        )
+        ratio = statistics.median(0.0 if math.isnan(each) else float(each) for each in ratios)
         if not 1e-300 < ratio < 1e300:
             return None
         scaled = replace(candidate, output=replace(output, factor=lambda n: output.factor(n) / ratio))
         if not all(answers.agrees(scaled, each) for each in group):
             return None
         return Factor(n, 1, n, ratio if output.power > 0 else 1 / ratio, 3 * answers.precision + 1e-12)
-
-
-def _returned(rules: Iterable[Rule], is_on_ranks: bool = False) -> Iterator[Candidate]:
-    outputs = [output for output in OUTPUTS if output.is_ratio or not is_on_ranks]
-    return (Candidate(rule, output, is_on_ranks) for rule in rules for output in outputs)
 
 
 def _parting(one: Candidate, other: Candidate, answers: Answers) -> list[Probe]:
