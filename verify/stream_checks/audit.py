@@ -103,16 +103,17 @@ class _Audit:
         elif self.with_relatives and size_of(estimator):
             yield self._at_other_sizes(estimator)
         large = resized(estimator, PRODUCTION_SIZE) if self.with_relatives else estimator
+        is_repeat = self.with_relatives and not self.full and type(large) in self.listed
+        production = self.in_production(large)  # first, since its failures name the field and the feed
         if estimator.is_quadratic:
-            yield self.by_formula(large)
-        yield f"{'its definition' if large == estimator else repr(large)} {self.in_production(large)}"
+            yield self.by_formula(large, is_repeat)
+        yield f"{'its definition' if large == estimator else repr(large)} {production}"
         if isinstance(estimator, Auto):
             yield check_compiled_levels(self.long_run(LONG_RUN))
             yield self._with_warnings(estimator)
 
-    def _by_formula(self, estimator: Estimator) -> str:
+    def _by_formula(self, estimator: Estimator, is_repeat: bool) -> str:
         """By default each kind has the long run once, and its other examples some seventy windows."""
-        is_repeat = self.with_relatives and not self.full and type(estimator) in self.listed
         run = self.short_run(RULE_RUN) if is_repeat else self.long_run(self._length(estimator))
         size = f"size {size_of(estimator):,} and " * bool(size_of(estimator))
         if check_kernel(estimator, run):
