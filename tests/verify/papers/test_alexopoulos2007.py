@@ -92,7 +92,8 @@ def test_a_figure_that_skips_an_observation_fails(monkeypatch, label, name):
         ("table1/arithmetic", "292777", "292787"),
         ("table1/arithmetic", "4.275", "4.276"),
         ("table1/bias", "-28.25", "-48.25"),
-        ("table1/variance", "430984", "4309840"),
+        ("table1/variance", "287271", "2872710"),
+        ("table1/variance", "430984", "330984"),
     ],
 )
 def test_a_misprint_in_table_1_is_refuted(monkeypatch, label, entry, misprint):

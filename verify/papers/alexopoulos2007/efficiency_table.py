@@ -3,7 +3,7 @@
 import math
 import multiprocessing
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from .... import symbolic
 from ....core import F0, F2, G0, G2, MM1, NBM, Area, CvM, Estimator
 from ...claim import claim
 from ...efficiency import efficiency, mse_efficiency
-from ...evidence import Evidence, within
+from ...evidence import Evidence, together, within
 from ...experiments import experiment
 
 PROCESS = MM1(0.8)
@@ -132,7 +132,12 @@ def _workers() -> Executor:
     return (ProcessPoolExecutor if forks else ThreadPoolExecutor)(min(os.cpu_count() or 1, 16))
 
 
-@claim("table1/variance", "The simulated variances of Table 1 agree with a new simulation.", "reproduced")
+@claim(
+    "table1/variance",
+    "The simulated variances of Table 1 agree with the exact ones, and with a new simulation.",
+    "reproduced",
+    note="The exact variances take two minutes, so all but the first are left to `--full`.",
+)
 def variances(full: bool) -> Evidence:
     entries, replications = _entries(), REPLICATIONS if full else QUICK_REPLICATIONS
     with _workers() if full else nullcontext() as executor:
@@ -142,13 +147,24 @@ def variances(full: bool) -> Evidence:
     if not study.complete or any(row.failed for row in study):
         return Evidence("failed", "Some replications of the simulation failed.")
 
+    ours: dict[Estimator, Any] = {e.estimator: study[e.estimator].variance for e in entries}
+    exact = {
+        e.estimator: float(symbolic.variance(e.estimator, N, PROCESS)) for e in entries[: None if full else 1]
+    }
+    printed = {e.estimator: e.variance for e in entries}
+    simulated = {estimator: figure.value for estimator, figure in ours.items()}
+
     # A low sample variance comes with a low standard error, so the comparison is of logarithms.
     # The paper gives no standard error: it is ours, scaled to its number of replications.
-    def row(entry: Entry, ours: Any) -> tuple[str, float, float, float]:
-        both = ours.standard_error / ours.value * math.sqrt(1 + replications / REPLICATIONS)
-        return f"log V of {entry.estimator}", math.log(entry.variance), math.log(ours.value), 4 * both
+    def compare(what: str, first: Mapping[Any, float], second: Mapping[Any, float], share: float) -> Evidence:
+        errors = {e: 4 * ours[e].standard_error / ours[e].value * math.sqrt(share) for e in second}
+        narrowest, widest = (math.exp(pick(errors.values())) for pick in (min, max))
+        rows = ((f"log V of {e}", math.log(first[e]), math.log(second[e]), errors[e]) for e in second)
+        return within(f"{what}, to four standard errors, a factor of {narrowest:.2f} to {widest:.2f}", rows)
 
-    rows = [row(entry, study[entry.estimator].variance) for entry in entries]
-    narrowest, widest = (math.exp(pick(error for *_, error in rows)) for pick in (min, max))
-    scope = f"four standard errors of the two simulations, with {replications:,} replications in ours"
-    return within(f"{scope}, which allows a factor of {narrowest:.2f} to {widest:.2f}", rows)
+    theirs, new = replications / REPLICATIONS, f"{replications:,} new replications"
+    return together(
+        compare("the paper's 16,000 replications against the exact variance", printed, exact, theirs),
+        compare(f"{new} against the exact variance", simulated, exact, 1),
+        compare(f"the paper's against the {new}", printed, simulated, 1 + theirs),
+    )
