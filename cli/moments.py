@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
@@ -54,6 +55,9 @@ def run(
     piecewise: Annotated[
         bool, _option("--piecewise", "Give a formula for every size, case by case.")
     ] = False,
+    critical: Annotated[
+        list[float] | None, _option("--critical-value", "Add the multiple that covers exactly.", "LEVEL")
+    ] = None,
 ) -> None:
     """Derive an estimator's exact mean, bias, variance and MSE, for numbers or for symbols."""
     import sympy
@@ -89,6 +93,9 @@ def run(
     except (NotExact, TooLarge) as error:
         report.values |= {"variance": report.values.get("variance"), "mse": None}
         report.notes.append(str(error))
+    with suppress(NotExact, TooLarge):
+        if not symbolic.is_shift_invariant(chosen, length):
+            report.notes.append("it is not shift-invariant: adding a constant to the data changes its value")
     if other:
         report.derive("covariance", symbolic.covariance, chosen, other, **asked)
     for number in cumulants or ():
@@ -103,6 +110,10 @@ def run(
         report.values |= {f"quantile_{_label(p)}": law.quantile(p) for p in chances or ()}
     report.values |= {
         f"coverage_{_label(x)}": symbolic.coverage(chosen, length, model, level=x) for x in levels or ()
+    }
+    report.values |= {
+        f"critical_value_{_label(x)}": symbolic.critical_value(chosen, length, model, level=x)
+        for x in critical or ()
     }
     if constants:
         report.values |= {"tavc": symbolic.tavc(model), "gamma": symbolic.weighted_autocovariance(model)}
@@ -187,9 +198,11 @@ class _Report:
     def _written(self, value: Any, latex: bool) -> str | None:
         import sympy
 
+        from ..symbolic.algebra import typesetting
+
         if value is None or isinstance(value, float):
             return self._decimal(value)
-        return sympy.latex(value) if latex else str(value)
+        return typesetting.text(value, sympy.latex if latex else str)
 
     def text(self, latex: bool) -> str:
         width = max(map(len, self.values))

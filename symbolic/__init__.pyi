@@ -1,4 +1,5 @@
 from .algebra.laurent import eventually as eventually
+from .algebra.typesetting import main_part as main_part
 from .design.batch_size import BatchSize as BatchSize
 from .design.batch_size import best_batch_size as best_batch_size
 from .design.constants import bias_constant as bias_constant
@@ -21,6 +22,7 @@ from .letters import n as n
 from .letters import p as p
 from .letters import t as t
 from .moments.coefficients import coefficient as coefficient
+from .moments.invariance import is_shift_invariant as is_shift_invariant
 from .moments.mean_expansion import R as R
 from .moments.mean_expansion import gamma as gamma
 from .moments.mean_expansion import mean_expansion as mean_expansion

@@ -16,6 +16,7 @@ from typing import Any
 import sympy
 
 from ...core.budget import limited
+from ..algebra import typesetting
 from ..expr import Expr
 from .pieces import NO_VALUE, derived_in_time, piecewise
 from .recipes import Recipe, Use, is_right_everywhere
@@ -134,9 +135,10 @@ class Ranged:
         return self._recipe.valid_for
 
     def _repr_latex_(self) -> str:
-        holds = self.valid_for
-        beside = "" if holds is sympy.true else rf"\qquad \text{{for }} {sympy.latex(holds)}"
-        return rf"$\displaystyle {sympy.latex(self._plain)}{beside}$"
+        return typesetting.latex(self._plain, self.valid_for)
+
+    def _repr_markdown_(self) -> str | None:
+        return typesetting.markdown(self._plain, self.valid_for)
 
     # It is the plain formula to SymPy.
 

@@ -113,3 +113,18 @@ def test_limits_in_turn(tavc):
 @pytest.mark.parametrize(("length", "hint"), [("bm", "b*m"), ("10,000", "no commas")])
 def test_a_misspelt_n_gets_a_hint(tavc, length, hint):
     assert hint in tavc("moments", "OBM(m)", "--n", length).err
+
+
+def test_a_formula_that_sees_the_level_says_so(tavc):
+    raw, centred = (f"Formula(Sum((Y[i]{centre})**2, (i, 1, n))/n)" for centre in ("", " - Ybar"))
+    assert "note: it is not shift-invariant" in tavc("moments", raw, "--n", "n").out
+    assert "note" not in tavc("moments", centred, "--n", "n").out
+
+
+def test_a_critical_value_and_a_chain(tavc):
+    found = json.loads(
+        tavc("moments", "Spectral(100)", "--n", "100", "--critical-value", "0.95", "--json").out
+    )
+    assert found["values"]["critical_value_0.95"] == pytest.approx(4.773040, abs=1e-6)
+    chain = "Markov([[0.75, 0.25], [0.25, 0.75]], [1, -1])"
+    assert "variance  3943/4096" in tavc("moments", "NBM(2)", "--n", "6", "--process", chain).out

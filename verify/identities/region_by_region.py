@@ -191,6 +191,18 @@ class Comparison:
 
         return side(0), claims[0][0][1], side(2)
 
+    def _proved_domain(self) -> Any:
+        """The domain, less the sizes at which a Formula turned out to have no value."""
+        regions = [region for region, _ in self._held]
+        rest = [~region for region in regions]
+        if not _is_possible(self._domain, *rest):
+            return self._domain
+        bounds = {part for region in regions for part in sympy.And.make_args(region)}
+        bounds |= {sympy.Ge(*bound.args) for bound in bounds if isinstance(bound, sympy.Eq)}
+        shared = [x for x in bounds if not any(_is_possible(region, ~x) for region in regions)]
+        simple = _simplest(self._domain, sympy.And(*shared))
+        return sympy.Or(*regions) if _is_possible(simple, *rest) else simple
+
     def _success(self) -> Outcome:
         outcomes = [outcome for _, outcome in self._held]
         weakest = next((outcome for outcome in outcomes if outcome.verdict != "proved"), outcomes[0])
@@ -201,16 +213,17 @@ class Comparison:
             text = f" The other sizes at which the estimator is defined {rest}, and there it may fail."
             text = outcomes[0].text + others * (len(outcomes) > 1) + text
             return replace(weakest, text=text, valid_for=self._valid_for(), is_partial=True)
+        whole = self._proved_domain()
         if len(outcomes) == 1:
-            return replace(weakest, valid_for=self._callers(self._domain))
+            return replace(weakest, valid_for=self._callers(whole))
         if self._growing or weakest.verdict != "proved":
             text = f"{weakest.text} So it is at the other sizes at which the estimator is defined."
-            return replace(weakest, text=text, valid_for=self._callers(self._domain))
+            return replace(weakest, text=text, valid_for=self._callers(whole))
         symbols = self._recipe.formula.free_symbols | self._recipe.sizes
-        domain = pose(sympy.Eq, sympy.Add(*symbols), sympy.S.Zero, self._domain).domain()
+        domain = pose(sympy.Eq, sympy.Add(*symbols), sympy.S.Zero, whole).domain()
         poles = _POLES * any(_POLES in outcome.text for outcome in outcomes)
         text = f"{self._word} for all {domain}{poles}."
-        return replace(weakest, text=text, valid_for=self._callers(self._domain))
+        return replace(weakest, text=text, valid_for=self._callers(whole))
 
 
 def _whole(size: Any) -> Any:
