@@ -23,7 +23,8 @@ from ..processes.models import model_of, tavc, weighted_autocovariance
 from .constants import bias_constant, in_batch_size, variance_constant
 from .size_search import SizeSearch, waves_of
 
-_ALL_SIZES = 64  # up to this n, every size is tried
+_ALL_SIZES, _ALL_SIZES_OF_A_CHAIN = 250, 64  # up to this n, every size is tried
+_MAX_EXACT_MATRIX = 64
 _ROUNDING = 1e-11  # far more than doubles lose on so short a run, relative to the terms that are added
 _TIMES_FOR_A_CHAIN = 4  # one variance can take a third of the usual time
 _LAGS_SEEN = 1000
@@ -59,8 +60,9 @@ class BatchSize(int):
 def best_batch_size(family: Any, n: int, process: Process, *, target: str = "tavc") -> BatchSize:
     """The m that minimises the exact `mse`, with the asymptotic one beside it.
 
-    `family` is a class such as OBM, an estimator in the symbol m, or a function of m. Up to n = 64 every size is
-    tried. Past that, the size found beats its neighbours, and each rival that a search of the whole range leaves.
+    `family` is a class such as OBM, an estimator in the symbol m, or a function of m. Every size is tried up to
+    n = 250, or 64 on a chain. Past that, the size found beats its neighbours, and each rival that a search of
+    the whole range leaves.
 
     >>> from tavc.core import AR1, OBM
     >>> best = best_batch_size(OBM, n=1000, process=AR1(0.5))
@@ -69,14 +71,16 @@ def best_batch_size(family: Any, n: int, process: Process, *, target: str = "tav
     """
     n = whole("n", n)
     plain = isinstance(family, Estimator | type) or not callable(family)
-    sizes = _Family(_builder(*in_batch_size(family)) if plain else family, n, process, target)
-    if model_of(process).chain is not None:
+    build: Any = _builder(*in_batch_size(family)) if plain else family
+    sizes = _Family(build, n, process, target)
+    model = model_of(process)
+    if model.chain is not None:
         allow(_TIMES_FOR_A_CHAIN)
     asymptotic = _asymptotic(family, n, process)
-    if n <= _ALL_SIZES:
+    if n <= (_ALL_SIZES if model.chain is None else _ALL_SIZES_OF_A_CHAIN):
         best = _best_of_all(sizes)
     else:
-        waves = waves_of(model_of(process).doubles(min(n, _LAGS_SEEN)))
+        waves = waves_of(model.doubles(min(n, _LAGS_SEEN)))
         best = SizeSearch(sizes, waves, asymptotic or n ** (1 / 3)).best()
     size = BatchSize(best)
     size.estimator, size.asymptotic, size.mse = sizes.build(best), asymptotic, sizes.mse(best)
@@ -93,7 +97,8 @@ class _Family:
     def __init__(self, build: Callable[[int], Any], n: int, process: Process, target: str) -> None:
         _require_numbers(getattr(process, "free_symbols", ()))
         self.build, self.n, self._process, self._target = cache(build), n, process, target
-        self.problem, self.mse = cache(self._problem), cache(self._mse)
+        self.problem = cache(self._problem)
+        self.mse: Callable[[int], Expr] = cache(self._mse)
 
     def _problem(self, m: int) -> Problem | None:
         try:
@@ -112,7 +117,7 @@ class _Family:
 
     def _mse(self, m: int) -> Expr:
         problem: Any = self.problem(m)
-        if self.n <= _ALL_SIZES and problem.model.chain is None and problem.model.is_rational:
+        if self.n <= _MAX_EXACT_MATRIX and problem.model.chain is None and problem.model.is_rational:
             terms = terms_at(problem.estimators[0], self.n, None)
             if terms and all(term.is_rational for term in terms):  # the same fraction, ten times sooner
                 return from_matrices.answer(problem)

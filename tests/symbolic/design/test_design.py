@@ -2,11 +2,13 @@
 
 import pytest
 import sympy
+from scipy.linalg import toeplitz
 from sympy import Rational
 
 from tavc import symbolic
 from tavc.core import (
     AR1,
+    ARMA,
     F2,
     G2,
     G4,
@@ -22,7 +24,9 @@ from tavc.core import (
     Combination,
     Cosine,
     CvM,
+    Markov,
     NotExact,
+    PartialBatch,
     Polynomial,
     Regenerative,
     Spectral,
@@ -105,6 +109,34 @@ def test_the_best_batch_size_is_the_best_of_all(family):
     best = symbolic.best_batch_size(family, 100, AR1(0.7))
     assert best == best.exact == min(range(2, 51), key=error)
     assert float(best.mse) == pytest.approx(error(best))
+
+
+@pytest.mark.parametrize(
+    ("family", "n", "process"),
+    [
+        (OBM, 145, ARMA([-0.5, -0.8], [0.4])),
+        (lambda size: BatchMeans(size, max(1, size // 2)), 89, ARMA([-0.5, -0.8], [0.4])),
+        (OBM, 260, ARMA([1, -0.6])),
+        (Spectral, 255, AR1(0.5)),
+        (PartialBatch, 130, AR1(0.9)),
+        (NBM, 301, AR1(0.9)),
+    ],
+)
+def test_the_search_finds_what_trying_every_size_finds(family, n, process):
+    sigma = toeplitz([float(symbolic.autocovariance(process, lag)) for lag in range(n)])
+
+    def error(size):
+        product = symbolic.float_form(family(size), n) @ sigma
+        return 2 * (product * product.T).sum() + (product.trace() - float(symbolic.tavc(process))) ** 2
+
+    assert symbolic.best_batch_size(family, n, process) == min(range(1, n // 2 + 1), key=error)
+
+
+def test_the_best_batch_size_on_a_chain_beats_every_other():
+    chain = Markov([[0.8, 0.2], [0.05, 0.95]], [1, 0])
+    errors = {size: symbolic.mse(OBM(size), 70, chain) for size in range(1, 22)}
+    best = symbolic.best_batch_size(OBM, 70, chain)
+    assert (best, best.mse) == min(errors.items(), key=lambda pair: pair[1])
 
 
 def test_the_best_batch_size_at_the_edge():
