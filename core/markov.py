@@ -89,7 +89,7 @@ def _law(state: int, row: list[Any]) -> tuple[Real, ...]:
     for to, chance in enumerate(law):
         if surely(_without_assumptions(chance) < 0):
             raise BadParameter(f"transitions[{state}][{to}] is a negative probability: {spell(chance)}")
-    total = sum(law)
+    total: Any = sum(law)
     if is_expression(total):
         total = real("a row's sum", total.simplify())
     elif total != 1 and abs(total - 1) <= (slack := max(map(_rounding, row, law))):

@@ -52,7 +52,7 @@ def estimator_at(value: Any, n: Any) -> Any:
     """The estimator that a value stands for on n observations. Its own n, as in Spectral(n/4), is that length."""
     estimator, length = as_estimator(value), sympy.S(n)
     require_estimator(estimator)
-    if not isinstance(estimator, Estimator) or any(s.name == "n" for s in length.free_symbols):
+    if not isinstance(estimator, Estimator) or "n" in map(str, length.free_symbols):
         return estimator
     own = {s: length for s in estimator.free_symbols if s.name == "n" and s.is_integer}
     return substituted(estimator, own) if own else estimator

@@ -43,7 +43,8 @@ class Overview(Report):
         failures = [list(report.blocks())[:-2] for report in (failed_claims, failed_streams) if report]
         held = len(self.streams) - len(failed_streams)
         streams = f"Streams: {held} of {len(self.streams)} agree with their references. --details shows all evidence."
-        return [part for part in ([self._counts()], self._corrections(), [streams], *failures) if part]
+        parts: list[list[Block]] = [[self._counts()], self._corrections(), [streams], *failures]
+        return [part for part in parts if part]
 
     def _counts(self) -> Table:
         kinds = [*VERDICTS, *([] if self.audit.ok else ["FAILED"])]

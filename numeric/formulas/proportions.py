@@ -34,7 +34,9 @@ def at_length(estimator: Estimator, n: int) -> Estimator:
 def _with_length(value: Any, n: int) -> Any:
     if isinstance(value, tuple):
         return tuple(_with_length(item, n) for item in value)
-    if isinstance(value, Definition) and not isinstance(value, Formula):
+    if isinstance(value, Formula):
+        return value
+    if isinstance(value, Definition):
         return replace(value, **{f.name: _with_length(getattr(value, f.name), n) for f in fields(value)})
     if is_expression(value):
         return value.subs({letter: n for letter in value.free_symbols if letter.name == "n"})

@@ -134,7 +134,7 @@ class _Slider:
             at_first = replaced(moved, {name: Node(value) for name, value in points.point(0).items()})
             shifts = points.integers(moved - at_first, f"a step in the index of {reads[0].source}")
             self._taps(reads, live[np.argmax(shifts + self.stride * self.lengths[live])])
-            span = self._taps(reads, live[shifts.argmin()])
+            span = self._taps(reads, int(live[shifts.argmin()]))
             starts = np.full(self.count, span.start)
             starts[live] += shifts - shifts.min()
             if len(span.taps):

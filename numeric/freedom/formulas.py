@@ -166,4 +166,4 @@ def _by_diagonals(terms: list[Windows | Lags], work: Work) -> Traces | None:
     order = np.argsort(every := np.concatenate(places))
     levels, lengths = np.concatenate(jumps)[order].cumsum()[:-1], np.diff(every[order])
     is_main = every[order][:-1] < n
-    return (levels * lengths) @ is_main, (levels**2 * lengths) @ (1 + is_main) / 2
+    return float((levels * lengths) @ is_main), float((levels**2 * lengths) @ (1 + is_main)) / 2

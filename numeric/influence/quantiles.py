@@ -51,7 +51,8 @@ def quantile(
 
 
 def checked_share(p: Any) -> float:
-    if not (isinstance(p, numbers.Real) and abs(p) < 1 and 0 < float(p) < 1):
+    is_real = bool(isinstance(p, numbers.Real))
+    if not (is_real and abs(p) < 1 and 0 < float(p) < 1):
         raise BadParameter(f"a quantile takes one number between 0 and 1, such as 0.9, not {p!r}")
     return float(p)
 

@@ -31,7 +31,7 @@ class Rows:
     """
 
     def __init__(self, values: Array) -> None:
-        self._values = values = np.require(values, np.float64, "CAE").view()
+        self._values = values = np.require(values, np.float64, ["C", "A", "E"]).view()
         values.setflags(write=False)  # To Numba a writable array is another type.
         count, self.n = values.shape
         _AUTO.require(self.n)
@@ -40,7 +40,7 @@ class Rows:
         kernel, work = MultiscaleKernel(_AUTO, DOUBLE), scratch_for(self.n, values.dtype)
         shared = np.zeros(0, dtype=bool), DOUBLE.block, kernel.run, kernel.spread, kernel.state, kernel.plan
         read_rows(values, *shared, work, moments, self._profiles, self._found)
-        quietly(self._summarise, moments, Findings(*self._found.T))
+        quietly(self._summarise, moments, Findings._make(self._found.T))
 
     def _summarise(self, moments: Array, found: Findings) -> None:
         spread = Parabola()

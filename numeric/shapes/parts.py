@@ -56,7 +56,9 @@ class Piece(NamedTuple):
             return self._replace(polynomial=running_sum(self.polynomial))
         # With p = polynomial − i·sine and z = exp(iπ·frequency), its amplitude is Σₖ (−z·Δ)ᵏp/(z − 1)ᵏ⁺¹.
         cosine, sine = rotation(self.frequency / 2, self.precision)
-        cotangent, c, s = cosine / sine, self.polynomial, self.sine
+        cotangent = cosine / sine
+        c: Any = self.polynomial
+        s: Any = self.sine
         c, s = -(c + s * cotangent) / 2, (c * cotangent - s) / 2
         result = self.times(0)
         while c != 0 or s != 0:

@@ -131,7 +131,7 @@ class _Group:
         sizes = (log + np.minimum(degree * largest, most) for degree, log in self.log_sizes.items())
         bound = reduce(np.maximum, sizes)
         decay = sum(
-            step * modes.log_nodes[gap].real[modes.places[gap]] for gap, step in enumerate(self._anchor)
+            step * np.real(modes.log_nodes[gap])[modes.places[gap]] for gap, step in enumerate(self._anchor)
         )
         return bound + math.log(len(self.log_sizes)) + decay + modes.log_weights, largest
 

@@ -1,9 +1,9 @@
 """Closed forms for a chain with Pʰ = Π + λʰ·(I − Π), as every chain of two states has."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, reduce
 from itertools import groupby, product
-from math import prod
+from operator import add, mul
 from typing import Any
 
 import flint
@@ -83,10 +83,10 @@ def _weights(chain: Any, gaps: int, level: Expr, algebra: Algebra) -> Iterator[t
         for _ in range(count):
             mean = sum(p * x for p, x in zip(law, column, strict=True))
             column = [(value * (x - mean)).reduced() for value, x in zip(values, column, strict=True)]
-        return sum(p * x for p, x in zip(law, column, strict=True)).reduced()
+        return reduce(add, map(mul, law, column)).reduced()
 
     for decays in product((False, True), repeat=gaps):
         runs = [len(list(run)) for decay, run in groupby(decays) if decay]
         runs += [0] * (decays.count(False) + 1 - len(runs))
-        if not (weight := prod(map(joined, runs)).reduced()).top.is_zero():
+        if not (weight := reduce(mul, map(joined, runs)).reduced()).top.is_zero():
             yield decays, weight

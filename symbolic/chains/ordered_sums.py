@@ -97,7 +97,7 @@ class OrderedSums:
         same = len(moment) == 2 and self.forms[moment[0]] == self.forms[moment[1]]
         for parts in product(*(self._entries(number, slot) for slot, number in enumerate(moment))):
             strides = {index: stride for part in parts for index, stride in part.strides.items()}
-            times = list(_TIMES[: 2 * len(moment)])
+            times: list[int] = list(_TIMES[: 2 * len(moment)])
             # If nothing is strided, time counts from t. The sum over t then needs no kernel, and comes first.
             zero_time = ORIGIN if strides else _ZERO_TIME
             times[1] = times[1] if strides else ORIGIN

@@ -52,7 +52,7 @@ class Layout:
     def __init__(self, algebra: Algebra, term: Nested, slot: int) -> None:
         self.algebra, self.term = algebra, term
         self.indices = [ORIGIN, *(_FIRST_SPARE + slot * MAX_INDICES + k for k in range(MAX_INDICES))]
-        self.outer = self.indices[1 : 1 + term.shape.outer.count]
+        self.outer = self.indices[1 : 1 + term.shape.outer.depth]
         self.zone = self.within(EVERYWHERE, term.shape.outer.bounds)
         steps = [1 if self.zone is None else self.size(stride) for stride in term.shape.strides]
         self.strided = {index: step for index, step in zip(self.outer, steps, strict=True) if step != 1}
@@ -111,7 +111,7 @@ class PlacedNested(Layout):
             if zone is not None:
                 at = self.indices[cell.position[0]], self.size(cell.position[1])
                 pieces = Pieces(self.algebra).include(meet(zone, between(index, at, at)), summand)
-                own = self.indices[1 + len(self.outer) :][: cell.count]
+                own = self.indices[1 + len(self.outer) :][: cell.depth]
                 for part in pieces.over(*sorted(own, key=lambda x: (x != at[0], -x))).parts.items():
                     total.include(*part)
         return total, bottom

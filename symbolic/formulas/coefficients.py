@@ -48,10 +48,10 @@ def summable(case: Case) -> Case:
         )
     if outer.coefficient.free_symbols & set(indices) - set(outer.indices):
         raise NoClosedForm(f"it divides by {shown(left * right)}, which changes with an index")
-    sides = (
+    first, second = (
         tuple(times(x, factor) for x in side) for side, factor in ((case.left, left), (case.right, right))
     )
-    return Case(outer, *sides, case.positive, case.whole)
+    return Case(outer, first, second, case.positive, case.whole)
 
 
 def _with_waves(part: Expr, indices: tuple[Expr, ...]) -> Expr:

@@ -24,9 +24,9 @@ Bound: TypeAlias = tuple[tuple[int, int], Expr]  # x[u] − x[v] ≤ a size
 
 
 class Cell(NamedTuple):
-    """A scope in the new indices, of which `count` are its own."""
+    """A scope in the new indices, of which `depth` are its own."""
 
-    count: int
+    depth: int
     bounds: tuple[Bound, ...]
     coefficient: Expr
     position: tuple[int, Expr]  # an index, and what is added to it

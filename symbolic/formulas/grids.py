@@ -130,7 +130,7 @@ class Grid:
             value = self._constant(part) if not part.has(sympy.Sum) else part
             is_short = value.is_Rational and max(abs(value.p), value.q) < _LARGEST
             return (np.broadcast_to(np.int64(value.p), len(self)), value.q) if is_short else None
-        if isinstance(part, sympy.floor) and self._fraction(part.args[0]) is None:
+        if part.func == sympy.floor and self._fraction(part.args[0]) is None:
             return self._floors(part.args[0])
         is_power = part.is_Pow and part.exp.is_Integer and 0 < part.exp < 32
         if not (is_power or part.func in _OPERATIONS):

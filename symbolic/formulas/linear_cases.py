@@ -52,8 +52,8 @@ class Case(NamedTuple):
         return (self.outer, *self.left, *self.right)
 
     def mapped(self, change: Callable[[Scope], Scope]) -> "Case":
-        sides = (tuple(map(change, side)) for side in (self.left, self.right))
-        return Case(change(self.outer), *sides, self.positive, self.whole)
+        left, right = (tuple(map(change, side)) for side in (self.left, self.right))
+        return Case(change(self.outer), left, right, self.positive, self.whole)
 
 
 class _Branch(NamedTuple):
@@ -67,8 +67,8 @@ class _Branch(NamedTuple):
 
 def cases(product: Product) -> list[Case]:
     splitter = _Splitter()
-    sides = (tuple(map(splitter.read, side)) for side in (product.left, product.right))
-    start = Case(_scope(product.limits, product.condition, product.coefficient), *sides)
+    left, right = (tuple(map(splitter.read, side)) for side in (product.left, product.right))
+    start = Case(_scope(product.limits, product.condition, product.coefficient), left, right)
     found = []
     for case in splitter.split(start, (), ()):
         outer = case.outer
@@ -96,7 +96,8 @@ def _scope(limits: Limits, condition: Expr, coefficient: Expr, position: Expr = 
 def slopes(part: Expr, indices: tuple[Expr, ...]) -> tuple[dict[Expr, Expr], Expr]:
     """The factor of each index in a linear expression, and the rest."""
     found: dict[Expr, Expr] = {}
-    for term in sympy.Add.make_args(sympy.expand_mul(part)):
+    expanded: Expr = sympy.expand_mul(part)
+    for term in sympy.Add.make_args(expanded):
         factor, index = term.as_independent(*indices, as_Add=False) if term.has(*indices) else (term, ONE)
         if index != 1 and index not in indices:
             raise NoClosedForm(f"{shown(part)} is not linear in the indices")
@@ -186,7 +187,8 @@ class _Splitter:
         if isinstance(atom, sympy.Sum):
             return [_Branch({atom: _summed(atom)})]
         if isinstance(atom, sympy.Abs | sympy.Min | sympy.Max):
-            first, *others = atom.args if len(atom.args) > 1 else (atom.args[0], -atom.args[0])
+            given: Expr = atom.args
+            first, *others = given if len(given) > 1 else (given[0], -given[0])
             gap = others[0] - first if isinstance(atom, sympy.Min) else first - others[0]
             kept = [atom.func(x, *others[1:]) if others[1:] else x for x in (first, others[0])]
             if _is_implied(at_least(-gap), facts):  # at a tie either will do
@@ -196,7 +198,7 @@ class _Splitter:
                 _Branch({atom: kept[1]}, (at_least(-gap, True),)),
             ]
         is_sign = isinstance(atom, sympy.sign)
-        gap = atom.args[0] if is_sign else atom.lhs - atom.rhs
+        gap: Expr = atom.args[0] if is_sign else atom.lhs - atom.rhs
         below, level, above = (
             {atom: atom.func(x) if is_sign else atom.func(x, 0)} for x in (-ONE, ZERO, ONE)
         )
@@ -219,7 +221,7 @@ class _Splitter:
             return [_Branch({atom: sympy.expand(value - rest) + atom.func(rest)})]
         (old, bottom), new = next(iter(bottoms.items())), sympy.Dummy(next(iter(bottoms)).name, integer=True)
         if old in own and bottom.is_Integer and bottom <= _MOST_RESIDUES:
-            return [_Branch({old: bottom * new + residue}, index=new) for residue in range(bottom)]
+            return [_Branch({old: bottom * new + residue}, index=new) for residue in range(int(bottom))]
 
         def gaps(whole: Expr) -> tuple[Expr, Expr]:
             below, above = (whole, whole + 1) if is_floor else (whole - 1, whole)
@@ -268,6 +270,7 @@ def _is_implied(gap: Expr, facts: list[Expr]) -> bool:
 
 def _summed(total: Expr) -> Expr:
     """A sum of a polynomial, without data."""
+    summand: Expr
     limits, summand = opened(total)
     for index, low, high in reversed(limits):
         if not summand.is_polynomial(index):

@@ -101,9 +101,8 @@ class RealForm:
             for (monomial, poles, divisor), coefficient in self._cancelled(function).terms.items():
                 if part.is_whole and not (poles or monomial.turn or any(e != 0 for e in monomial.powers)):
                     used = [slot for slot, root in enumerate(part.points[0]) if root]
-                    total = power_sum(
-                        [tuple(p[s] for s in used) for p in part.points], [powers[s] for s in used]
-                    )
+                    points: Any = [tuple(p[s] for s in used) for p in part.points]
+                    total = power_sum(points, [powers[s] for s in used])
                     self.rational += Ratio(coefficient * total, self._bottom * poly_of(divisor))
                     continue
                 for point in part.points:

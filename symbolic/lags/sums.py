@@ -92,7 +92,8 @@ class LagSums:
             if (coefficient := field.expression(value)) != 0:
                 self.sizes.assume(lag - 1)
                 parts.append(coefficient * self.function(size(lag) + shift))
-        for low, high in pairwise([*sorted(limits, key=sample_of), None]):
+        ends: list[Any] = [*sorted(limits, key=sample_of), None]
+        for low, high in pairwise(ends):
             running = sum((value * self._wave(turn) for turn, value in limits[low].items()), running)
             # So that a symbolic limit is never 0: an expansion takes it to be large.
             self.sizes.assume(low - 1)
@@ -158,9 +159,8 @@ def _without_strides(function: Generating) -> Iterator[tuple[Repeat, Key, Any]]:
     poles = frozenset(item for item in most.items() if item[0] != stride)
     for rest, chain in chains.items():
         running = function.algebra.ring.zero
-        for (place, coefficient), (after, _) in pairwise(
-            [*sorted(chain, key=lambda x: sample_of(x[0])), (None, 0)]
-        ):
+        steps: list[Any] = [*sorted(chain, key=lambda x: sample_of(x[0])), (None, 0)]
+        for (place, coefficient), (after, _) in pairwise(steps):
             if (running := running + coefficient).is_zero():
                 continue
             if after is None:

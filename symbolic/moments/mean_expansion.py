@@ -63,7 +63,7 @@ def mean_expansion(estimator: Any, n: Any, *, order: int | None = None) -> Expr:
     exact = mean(estimator, length, Stationary(R))
     recipe = recipe_of(exact)
     sizes = sorted(
-        recipe.sizes or length.free_symbols, key=lambda s: (s not in own, s.name not in "mn", s.name)
+        recipe.sizes or length.free_symbols, key=lambda s: (s not in own, str(s) not in "mn", str(s))
     )
     if not length.free_symbols:
         raise BadParameter("in an expansion n grows with the batches: write it as b*m, or as the symbol n")
@@ -102,9 +102,8 @@ class _Expand:
         for part in parts:
             for constant in part.atoms(R, sympy.Sum) - _within_sums(part) | _constants(part):
                 dummy = sympy.Dummy()
-                by_constant[constant] = by_constant.get(constant, ZERO) + part.xreplace(
-                    {constant: dummy}
-                ).diff(dummy)
+                factor = sympy.diff(part.xreplace({constant: dummy}), dummy)
+                by_constant[constant] = by_constant.get(constant, ZERO) + factor
         if order is None:
             return sympy.Add(*(constant * tidy(factor) for constant, factor in by_constant.items()))
         series = {
@@ -127,7 +126,8 @@ class _Expand:
                 if formula.has(R)
                 else formula
             )
-        summand, *inner, (index, low, high) = formula.args
+        arguments: Expr = formula.args
+        summand, *inner, (index, low, high) = arguments
         if index != h:  # over batches, of which only the first can be near
             each = sympy.Sum(summand, *inner) if inner else summand
             if self._near(each.xreplace({index: low + 1}), order) != 0:
@@ -147,7 +147,7 @@ class _Expand:
             raise NotExact("this mean weighs R(h) periodically, which γ cannot express: let the batches grow")
         terms = range(order + _SPARE_TERMS)
         weight = weight.xreplace({w: sympy.Add(*(w.taylor_term(k, w.args[0]) for k in terms)) for w in waves})
-        if (poly := weight.as_poly(h)) is None:
+        if (poly := sympy.Expr.as_poly(weight, h)) is None:
             raise NotExact("this mean does not weigh R(h) by a polynomial, so γ cannot express it")
         endless = (c / 2 * part for (k,), c in poly.terms() for part in sympy.Add.make_args(_gamma(k)))
         return sympy.Add(*endless) - _listed(weight, sympy.S.One, low - 1)

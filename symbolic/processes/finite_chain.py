@@ -203,5 +203,6 @@ def _law(transitions: Sequence[Sequence[Expr]], ring: Ring) -> list[Any]:
             row[:last] = [(row[to] + row[last] * rows[last][to]).reduced() for to in range(last)]
     weights = [ring.ratio(sympy.S.One)]
     for to in range(1, len(rows)):
-        weights.append(sum(weights[at] * rows[at][to] for at in range(to)).reduced())
+        inflow: Any = sum(weights[at] * rows[at][to] for at in range(to))
+        weights.append(inflow.reduced())
     return [weight / sum(weights) for weight in weights]

@@ -132,7 +132,8 @@ def tails(lags: list[Any], ar: list[Any], total: Any, moment: Any, distances: li
             found.append(known[k] if k < len(known) else total * 0)
             continue
         at, power = k, [c.mid() for c in _times(power, stride(k - at), ar)]
-        found.append(sum(map(mul, power, known[first:])).mid())
+        value: Any = sum(map(mul, power, known[first:]))
+        found.append(value.mid())
     return found
 
 

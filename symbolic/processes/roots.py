@@ -80,8 +80,8 @@ class Root(NamedTuple):
 
 def _exactly(value: Any, conjugates: Sequence[Any], scale: int) -> Expr:
     """A real algebraic number. It is one of `conjugates`, which times `scale` are the roots of a whole polynomial."""
-    whole = flint.acb_poly.from_roots([scale * each for each in conjugates]).unique_fmpz_poly()
-    factors = [factor for factor, _ in whole(flint.fmpz_poly([0, scale])).factor()[1]]
+    whole: Any = flint.acb_poly.from_roots([scale * each for each in conjugates]).unique_fmpz_poly()
+    factors: list[Any] = [factor for factor, _ in whole(flint.fmpz_poly([0, scale])).factor()[1]]
     ((factor, place),) = [
         (factor, place)
         for factor in factors
@@ -171,4 +171,5 @@ def power_sum(points: Iterable[tuple[Root, ...]], powers: Sequence[int]) -> Any:
     scale = prod(root.family.scale**power for root, power in zip(points[0], powers, strict=True))
     with precision(1 << (_BITS // 2 + scale.bit_length()).bit_length()):
         total: Any = sum(prod(r.ball**e for r, e in zip(point, powers, strict=True)) for point in points)
-        return flint.fmpq((flint.acb(total) * scale).real.unique_fmpz(), scale)
+        whole: Any = (flint.acb(total) * scale).real.unique_fmpz()
+        return flint.fmpq(whole, scale)

@@ -60,7 +60,7 @@ class Pair:
             _adding_up_to(total, width) for total in range(width, width + _SMALL_RUN * bool(width) + 1)
         )
         for values in itertools.islice(itertools.chain.from_iterable(by_total), _MOST_TRIES):
-            sizes = dict(zip(self.symbols, map(sympy.Integer, values), strict=True))
+            sizes: dict[Any, Any] = dict(zip(self.symbols, map(sympy.Integer, values), strict=True))
             if self.symbols == [self.n]:
                 sizes[self.n] += self._fewest() - 1
             elif self.symbols and self.n.free_symbols and self.n.xreplace(sizes) > _SMALL_RUN:
@@ -90,7 +90,7 @@ class Pair:
             settled.add(entries)
             verdict = compare(*entries, timeout=None).verdict
             if verdict == "refuted":
-                data = sympy.Matrix([int(at in place) for at in range(count)])
+                data: Any = sympy.Matrix([int(at in place) for at in range(count)])
                 return Difference(sizes, list(map(int, data)), (data.dot(one * data), data.dot(other * data)))
             is_open |= verdict != "proved"
         if is_open:

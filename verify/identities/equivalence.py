@@ -42,7 +42,7 @@ def equivalent(
     Refuted. At b = 2, m = 2, on the data 1, 1, 0, 0, the first gives 2/3 and the second 1.
     """
     estimators = [_quadratic(as_estimator(estimator)) for estimator in (first, second)]
-    pair = Pair(*estimators, size("n", n))
+    pair = Pair(estimators[0], estimators[1], size("n", n))
     if pair.n.free_symbols and not all(isinstance(estimator, Estimator) for estimator in estimators):
         raise BadParameter("a function is compared at one length: give a number for n")
     domain = read_condition("where", where)
@@ -89,7 +89,7 @@ def _decide(pair: Pair, where: Any) -> Outcome:
 
 
 def _holds(where: Any, sizes: dict[Any, Any]) -> bool:
-    named = {symbol.name: value for symbol, value in sizes.items()}
+    named = {str(symbol): value for symbol, value in sizes.items()}
     return where.xreplace({x: named[x.name] for x in where.free_symbols if x.name in named}) == sympy.true
 
 
@@ -121,7 +121,7 @@ def _scope(pair: Pair, where: Any) -> str:
 
 def _confirmed(pair: Pair, outcome: Outcome) -> Outcome:
     named = {symbol.name: value for symbol, value in (outcome.counterexample or {}).items()}
-    sizes = {symbol: sympy.S(named.get(symbol.name, 1)) for symbol in pair.symbols}
+    sizes = {symbol: sympy.S(named.get(str(symbol), 1)) for symbol in pair.symbols}
     with suppress(ValueError):
         if found := pair.difference(sizes):
             return replace(_refutation(found), valid_for=outcome.valid_for)
