@@ -242,8 +242,10 @@ def test_the_evidence_says_what_was_checked_at_a_users_size():
     assert check.evidence.split("; ") == [
         "OBM(6) stands in for Y′QY exactly at n ≤ 36, also in mpf and float",
         "all of Q at n = 14",
+        "Q against its formula at n = 36",
         "Fraction to 1e-10 at n = 6,000 (without dof and interval)",
         "its definition at n = 1000, 1001, 2000, 2001",
+        "the stream against its formula at size 1,000 and n = 1,009,375",
         "its definition at n = 1,009,375 as an array, as a list and in mixed calls",
     ]
 
