@@ -1,6 +1,8 @@
 """CPU time and peak memory of the exact moments, each case in a fresh process, against their targets.
 
-python benchmarks/symbolic_speed.py [table] [million] [closed] [long]      all four parts by default
+python benchmarks/symbolic_speed.py [table] [million] [closed] [long] [formulas] [processes] [best]
+
+All parts run by default.
 """
 
 import resource
@@ -8,8 +10,11 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from fractions import Fraction
+from functools import partial
 from typing import Any
 
+import numpy as np
 import sympy
 
 from tavc import core, symbolic
@@ -79,7 +84,7 @@ def line(text: str, met: bool) -> bool:
 
 def timed(target: float, moment: Callable[..., Any], *arguments: Any) -> bool:
     _, seconds, peak = measure(moment, *arguments)
-    call = f"{moment.__name__}({', '.join(map(repr, arguments))})"
+    call = f"{moment.__name__}({', '.join(repr(argument)[:30] for argument in arguments)})"
     return line(
         f"{call:<72}{seconds:6.2f} s of {target:<3}{peak:5.0f} MB", seconds < target and peak < MEGABYTES
     )
@@ -132,7 +137,27 @@ def long() -> Iterator[bool]:
         yield timed(20, symbolic.variance, estimator, 160_000, core.AR1(0.9))
 
 
+def formulas() -> Iterator[bool]:
+    for estimator in (core.NBM(m), *TABLE_2, core.Area(m, core.Cosine(1)), core.Spectral(m, core.PARZEN)):
+        yield timed(5, symbolic.variance, core.Formula(estimator), b * m)
+
+
+def processes() -> Iterator[bool]:
+    weights = np.random.default_rng(0).integers(1, 9, (20, 20)).tolist()
+    chain = core.Markov([[Fraction(weight, sum(row)) for weight in row] for row in weights], range(20))
+    for family in (core.NBM, core.OBM, core.Spectral, partial(core.Area, weight=core.F2), core.CvM):
+        yield timed(20, symbolic.variance, family(4000), 160_000, core.ARMA([1, -0.9], [0.3]))
+        yield timed(20, symbolic.variance, family(1000), 10**5, chain)
+        yield timed(60, symbolic.variance, family(4000), 160_000, core.MM1(0.8))
+
+
+def best() -> Iterator[bool]:
+    yield timed(1, symbolic.best_batch_size, core.Spectral, 40, core.AR1(0.5))
+    yield timed(1, symbolic.best_batch_size, core.OBM, 10**5, core.AR1(0.9))
+    yield timed(60, symbolic.best_batch_size, core.OBM, 160_000, core.MM1(0.8))
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (table, million, closed, long)}
+    parts = {part.__name__: part for part in (table, million, closed, long, formulas, processes, best)}
     outcomes = [met for name in sys.argv[1:] or parts for met in parts[name]()]
     sys.exit(not all(outcomes))

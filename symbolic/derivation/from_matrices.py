@@ -72,11 +72,7 @@ def answer(problem: Problem) -> Expr:
 
 def roughly(problem: Problem, forms: list[np.ndarray]) -> float:
     """The problem's value from matrices of doubles, with no word on its error."""
-
-    def times(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        return left.astype(float) @ right.astype(float)
-
-    matrices = _Matrices(problem.model, int(problem.n), float, times, forms)
+    matrices = _Matrices(problem.model, int(problem.n), float, np.matmul, forms)
     return problem.formula(float, *map(matrices.moment, problem.moments))
 
 
@@ -114,7 +110,7 @@ def _in_tiles(kind: Any, left: np.ndarray, right: np.ndarray, length: int) -> np
 
 def _inner(left: np.ndarray, right: np.ndarray) -> Any:
     """The sum of the products of matching entries, without a matrix of them."""
-    return sum(map(mul, left.flat, right.flat))
+    return np.vdot(left, right) if left.dtype == float else sum(map(mul, left.flat, right.flat))
 
 
 class _Matrices:
@@ -126,7 +122,9 @@ class _Matrices:
         self.sigma = self._by_lag(model.autocovariances(n, convert), np.abs)
 
     def _by_lag(self, values: list[Any], fold: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-        padded = np.array(values + [self.zero] * (2 * self.n), dtype=object)
+        padded = np.array(
+            values + [self.zero] * (2 * self.n), dtype=float if self.convert is float else object
+        )
         return padded[fold(np.subtract.outer(np.arange(self.n), np.arange(self.n)))]
 
     def _smoothed(self, form: np.ndarray) -> np.ndarray:

@@ -23,8 +23,8 @@ from ..processes.models import model_of, tavc, weighted_autocovariance
 from .constants import bias_constant, in_batch_size, variance_constant
 from .size_search import SizeSearch, waves_of
 
-_ALL_SIZES, _ALL_SIZES_OF_A_CHAIN = 250, 64  # up to this n, every size is tried
-_MAX_EXACT_MATRIX = 64
+_ALL_SIZES = 64  # up to this n, every size is tried
+_ALL_WAVY_SIZES = 250  # and up to this if the MSE has many valleys, which a search visits one by one
 _ROUNDING = 1e-11  # far more than doubles lose on so short a run, relative to the terms that are added
 _TIMES_FOR_A_CHAIN = 4  # one variance can take a third of the usual time
 _LAGS_SEEN = 1000
@@ -61,8 +61,7 @@ def best_batch_size(family: Any, n: int, process: Process, *, target: str = "tav
     """The m that minimises the exact `mse`, with the asymptotic one beside it.
 
     `family` is a class such as OBM, an estimator in the symbol m, or a function of m. Every size is tried up to
-    n = 250, or 64 on a chain. Past that, the size found beats its neighbours, and each rival that a search of
-    the whole range leaves.
+    n = 64. Past that, the size found beats its neighbours, and each rival that a search of the whole range leaves.
 
     >>> from tavc.core import AR1, OBM
     >>> best = best_batch_size(OBM, n=1000, process=AR1(0.5))
@@ -77,10 +76,10 @@ def best_batch_size(family: Any, n: int, process: Process, *, target: str = "tav
     if model.chain is not None:
         allow(_TIMES_FOR_A_CHAIN)
     asymptotic = _asymptotic(family, n, process)
-    if n <= (_ALL_SIZES if model.chain is None else _ALL_SIZES_OF_A_CHAIN):
+    waves = waves_of(model.doubles(min(n, _LAGS_SEEN)))
+    if n <= (_ALL_WAVY_SIZES if waves.reach and model.chain is None else _ALL_SIZES):
         best = _best_of_all(sizes)
     else:
-        waves = waves_of(model.doubles(min(n, _LAGS_SEEN)))
         best = SizeSearch(sizes, waves, asymptotic or n ** (1 / 3)).best()
     size = BatchSize(best)
     size.estimator, size.asymptotic, size.mse = sizes.build(best), asymptotic, sizes.mse(best)
@@ -97,6 +96,7 @@ class _Family:
     def __init__(self, build: Callable[[int], Any], n: int, process: Process, target: str) -> None:
         _require_numbers(getattr(process, "free_symbols", ()))
         self.build, self.n, self._process, self._target = cache(build), n, process, target
+        self.too_long: set[int] = set()
         self.problem = cache(self._problem)
         self.mse: Callable[[int], Expr] = cache(self._mse)
 
@@ -108,6 +108,7 @@ class _Family:
         try:
             problem = POSERS[mse](estimator, self.n, self._process, target=self._target)
         except NotEnoughData:
+            self.too_long.add(m)
             return None
         _require_numbers(problem.symbols())
         return problem
@@ -117,7 +118,7 @@ class _Family:
 
     def _mse(self, m: int) -> Expr:
         problem: Any = self.problem(m)
-        if self.n <= _MAX_EXACT_MATRIX and problem.model.chain is None and problem.model.is_rational:
+        if self.n <= _ALL_SIZES and problem.model.chain is None and problem.model.is_rational:
             terms = terms_at(problem.estimators[0], self.n, None)
             if terms and all(term.is_rational for term in terms):  # the same fraction, ten times sooner
                 return from_matrices.answer(problem)
@@ -146,6 +147,8 @@ def _best_of_all(sizes: _Family) -> int:
         if problem := sizes.problem(m):
             with suppress(NotEnoughData):  # a formula that has no value at this size
                 ranges[m] = _enclosure(problem)
+        elif sizes.n > _ALL_SIZES and ranges and m in sizes.too_long:
+            break
     if not ranges:
         raise NotEnoughData(f"no batch size suits n = {sizes.n}")
     ceiling = min(high for _, high in ranges.values())

@@ -27,6 +27,7 @@ _TINY = 1e-250
 class Family(Protocol):
     n: int
     mse: Callable[[int], Expr]
+    too_long: set[int]  # the sizes for which `has` found the run too short
 
     def has(self, m: int) -> bool: ...
 
@@ -117,8 +118,12 @@ class SizeSearch:
 
     def _next(self, m: int, direction: int) -> int | None:
         """The family's nearest size beyond m."""
-        beyond = range(m + direction, m + direction * (_WIDEST_GAP + 1), direction)
-        return next(filter(self._family.has, beyond), None)
+        for size in range(m + direction, m + direction * (_WIDEST_GAP + 1), direction):
+            if self._family.has(size):
+                return size
+            if direction > 0 and size in self._family.too_long:
+                break
+        return None
 
     def _neighbours(self, m: int) -> list[int]:
         """One on each side, or two on the only side."""

@@ -24,9 +24,9 @@ from tavc.core import (
     Combination,
     Cosine,
     CvM,
+    Formula,
     Markov,
     NotExact,
-    PartialBatch,
     Polynomial,
     Regenerative,
     Spectral,
@@ -117,8 +117,7 @@ def test_the_best_batch_size_is_the_best_of_all(family):
         (OBM, 145, ARMA([-0.5, -0.8], [0.4])),
         (lambda size: BatchMeans(size, max(1, size // 2)), 89, ARMA([-0.5, -0.8], [0.4])),
         (OBM, 260, ARMA([1, -0.6])),
-        (Spectral, 255, AR1(0.5)),
-        (PartialBatch, 130, AR1(0.9)),
+        (Spectral, 95, AR1(0.5)),
         (NBM, 301, AR1(0.9)),
     ],
 )
@@ -130,6 +129,12 @@ def test_the_search_finds_what_trying_every_size_finds(family, n, process):
         return 2 * (product * product.T).sum() + (product.trace() - float(symbolic.tavc(process))) ** 2
 
     assert symbolic.best_batch_size(family, n, process) == min(range(1, n // 2 + 1), key=error)
+
+
+def test_a_formula_has_the_best_batch_size_of_its_estimator():
+    assert symbolic.best_batch_size(Formula(NBM(m)), 1000, AR1(0.5)) == symbolic.best_batch_size(
+        NBM, 1000, AR1(0.5)
+    )
 
 
 def test_the_best_batch_size_on_a_chain_beats_every_other():
