@@ -47,6 +47,8 @@ class Problem:
     engine: Callable[["Problem", Algebra, list[list[Term]], Setting], Expr] | None = None
     # Whether to derive also for the sizes at which a bandwidth is no whole number.
     rounds: bool = False
+    # Whether a certified Float will do where an exact number could be had.
+    is_rounded: bool = False
 
     @property
     def order(self) -> int:
@@ -168,12 +170,13 @@ def _from_moments(problem: Problem, algebra: Algebra, forms: list[list[Term]], a
         return problem.formula(lambda constant: numbers.number(read(constant)), *values)
 
     try:
-        exact = Exact(algebra, model)
-        return printable(exact.expression(evaluate(exact)), problem.digits)
+        if not problem.is_rounded:
+            exact = Exact(algebra, model)
+            return printable(exact.expression(evaluate(exact)), problem.digits)
     except TooCostly:
         if any(read(symbol).free_symbols for symbol in problem.symbols()):
             raise
-        return certified(lambda: evaluate(Balls(algebra, model)), problem.digits)
+    return certified(lambda: evaluate(Balls(algebra, model)), problem.digits)
 
 
 def fractional_bandwidths(problem: Problem) -> bool:

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import numpy as np
+import sympy
 
 from ...core import BadParameter, Estimator, NotEnoughData, NotExact, Process
 from ...core.budget import allow, limited
@@ -18,15 +20,15 @@ from ..forms.entries import batch_counts
 from ..forms.exact_matrix import terms_at
 from ..forms.float_matrix import float_form
 from ..moments.moments import bias, mse, variance
-from ..moments.solving import POSERS
+from ..moments.solving import POSERS, answer_of
 from ..processes.models import model_of, tavc, weighted_autocovariance
 from .constants import bias_constant, in_batch_size, variance_constant
 from .size_search import SizeSearch, waves_of
 
 _ALL_SIZES = 64  # up to this n, every size is tried
-_ALL_WAVY_SIZES = 250  # and up to this if the MSE has many valleys, which a search visits one by one
+_MAX_DOUBLE_MATRIX = 700  # up to this n, a matrix is quicker than the sums over several roots
 _ROUNDING = 1e-11  # far more than doubles lose on so short a run, relative to the terms that are added
-_TIMES_FOR_A_CHAIN = 4  # one variance can take a third of the usual time
+_MORE_TIME = 4  # for a chain, whose variances are slow, and for ARMA, whose MSE may have many valleys
 _LAGS_SEEN = 1000
 
 
@@ -73,13 +75,13 @@ def best_batch_size(family: Any, n: int, process: Process, *, target: str = "tav
     build: Any = _builder(*in_batch_size(family)) if plain else family
     sizes = _Family(build, n, process, target)
     model = model_of(process)
-    if model.chain is not None:
-        allow(_TIMES_FOR_A_CHAIN)
+    if model.chain is not None or len(model.ar) > 1:
+        allow(_MORE_TIME)
     asymptotic = _asymptotic(family, n, process)
-    waves = waves_of(model.doubles(min(n, _LAGS_SEEN)))
-    if n <= (_ALL_WAVY_SIZES if waves.reach and model.chain is None else _ALL_SIZES):
+    if n <= _ALL_SIZES:
         best = _best_of_all(sizes)
     else:
+        waves = waves_of(model.doubles(min(n, _LAGS_SEEN)))
         best = SizeSearch(sizes, waves, asymptotic or n ** (1 / 3)).best()
     size = BatchSize(best)
     size.estimator, size.asymptotic, size.mse = sizes.build(best), asymptotic, sizes.mse(best)
@@ -97,8 +99,7 @@ class _Family:
         _require_numbers(getattr(process, "free_symbols", ()))
         self.build, self.n, self._process, self._target = cache(build), n, process, target
         self.too_long: set[int] = set()
-        self.problem = cache(self._problem)
-        self.mse: Callable[[int], Expr] = cache(self._mse)
+        self.problem, self.mse = cache(self._problem), cache(self._mse)
 
     def _problem(self, m: int) -> Problem | None:
         try:
@@ -124,8 +125,24 @@ class _Family:
                 return from_matrices.answer(problem)
         return mse(self.build(m), self.n, self._process, target=self._target)
 
+    def close_mse(self, m: int) -> Expr:
+        problem: Any = self.problem(m)
+        if len(problem.model.ar) <= 1:
+            return self.mse(m).evalf(20)
+        low, high = _enclosure(problem) if self.n <= _MAX_DOUBLE_MATRIX else (0, np.inf)
+        return sympy.Float((low + high) / 2) if high < 1.001 * low else self._close(problem)
+
     def bias(self, m: int) -> Expr:
-        return bias(self.build(m), self.n, self._process, target=self._target)
+        return self._close(POSERS[bias](self.build(m), self.n, self._process, target=self._target))
+
+    @staticmethod
+    def _close(problem: Any) -> Expr:
+        """A number. With several roots, its exact form has thousands of digits and takes far longer."""
+        try:
+            found: Any = answer_of(replace(problem, is_rounded=len(problem.model.ar) > 1))
+        except NotExact:  # balls cannot show that a value is 0
+            found = answer_of(problem)
+        return getattr(found, "value", found).evalf(20)
 
     def white_variance(self, m: int) -> Expr:
         return variance(self.build(m), self.n)
@@ -147,8 +164,6 @@ def _best_of_all(sizes: _Family) -> int:
         if problem := sizes.problem(m):
             with suppress(NotEnoughData):  # a formula that has no value at this size
                 ranges[m] = _enclosure(problem)
-        elif sizes.n > _ALL_SIZES and ranges and m in sizes.too_long:
-            break
     if not ranges:
         raise NotEnoughData(f"no batch size suits n = {sizes.n}")
     ceiling = min(high for _, high in ranges.values())

@@ -6,7 +6,7 @@ guess, less its doubt, beats the best so far.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from itertools import takewhile
 from typing import NamedTuple, Protocol
@@ -26,10 +26,11 @@ _TINY = 1e-250
 
 class Family(Protocol):
     n: int
-    mse: Callable[[int], Expr]
     too_long: set[int]  # the sizes for which `has` found the run too short
 
     def has(self, m: int) -> bool: ...
+
+    def close_mse(self, m: int) -> Expr: ...
 
     def bias(self, m: int) -> Expr: ...
 
@@ -77,7 +78,7 @@ class SizeSearch:
         if (first := next((m for m in by_distance if self._bias(m) is not None), None)) is None:
             raise NotEnoughData(f"no batch size suits n = {family.n}")
         self._is_strided = any(map(family.batches, by_distance[:6]))
-        self._unit = abs(family.mse(first).evalf(20)) or 1
+        self._unit = abs(family.close_mse(first)) or 1
         self._settle(first)
 
     def best(self) -> int:
@@ -102,7 +103,7 @@ class SizeSearch:
 
     def _settle(self, m: int) -> None:
         self._seen.add(m)
-        self._exact[m] = self._family.mse(m).evalf(20)
+        self._exact[m] = self._family.close_mse(m)
         self._leader = min(sorted(self._exact), key=self._exact.__getitem__)
         self._least, error = (float(self._exact[size] / self._unit) for size in (self._leader, m))
         variance = max(error - self._squared_bias(m), error * 1e-12, _TINY)
@@ -170,7 +171,7 @@ class SizeSearch:
 
     def _find_bias(self, m: int) -> Expr | None:
         try:
-            return self._family.bias(m).evalf(20)
+            return self._family.bias(m)
         except NotEnoughData:  # a formula that has no value at this size
             return None
 

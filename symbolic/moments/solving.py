@@ -55,7 +55,7 @@ class _Asked:
 
     def answer(self) -> Expr | Request:
         try:
-            found = _answer(POSERS[self.function](*self.arguments, **self.keywords))
+            found = answer_of(POSERS[self.function](*self.arguments, **self.keywords))
             if not isinstance(found, Solution):
                 return found
             return Request(self, found) if found.case.samples else found.value
@@ -67,7 +67,7 @@ def has_function(problem: Problem) -> bool:
     return not all(isinstance(estimator, Estimator) for estimator in problem.estimators)
 
 
-def _answer(problem: Problem) -> Expr | Solution:
+def answer_of(problem: Problem) -> Expr | Solution:
     if problem.engine:
         return routes.answer(problem)
     order, n = problem.order, problem.n

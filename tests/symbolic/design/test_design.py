@@ -116,7 +116,7 @@ def test_the_best_batch_size_is_the_best_of_all(family):
     [
         (OBM, 145, ARMA([-0.5, -0.8], [0.4])),
         (lambda size: BatchMeans(size, max(1, size // 2)), 89, ARMA([-0.5, -0.8], [0.4])),
-        (OBM, 260, ARMA([1, -0.6])),
+        (NBM, 300, ARMA([1, -0.9])),
         (Spectral, 95, AR1(0.5)),
         (NBM, 301, AR1(0.9)),
     ],
