@@ -1,5 +1,6 @@
 """`tavc verify`: the audit of the papers' claims, and of every stream against its exact form."""
 
+import gc
 import json
 from collections.abc import Sequence
 from typing import Annotated, Any
@@ -47,7 +48,7 @@ def _second_process() -> Any:
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import get_context
 
-    return ProcessPoolExecutor(1, get_context("spawn"))
+    return ProcessPoolExecutor(1, get_context("spawn"), gc.set_threshold, gc.get_threshold())
 
 
 def _document(audit: Sequence[Any], streams: Sequence[Any]) -> dict[str, Any]:
