@@ -78,7 +78,12 @@ class Comments:
 
     def _note_blank_line(self, block: Block) -> None:
         """In a table of one column, a blank line between two rows may be a missing value."""
-        ends = np.frombuffer(block.data.rstrip(), np.uint8) == ord("\n")
+        data = block.data
+        # Pairs of bytes, at both offsets, clear most blocks without a copy.
+        pairs = (np.frombuffer(data, np.uint16, (len(data) - start) // 2, start) for start in (0, 1))
+        if len(data) < 2 or not any((each == 0x0A0A).any() for each in pairs):
+            return
+        ends = np.frombuffer(data.rstrip(), np.uint8) == ord("\n")
         if (twice := ends[:-1] & ends[1:]).any():
             line = block.line + int(np.count_nonzero(ends[: twice.argmax() + 1]))
             note = f"blank lines, such as line {line}, are passed over and not counted as missing"
