@@ -13,6 +13,7 @@ from tavc.core import (
     OBM,
     PARZEN,
     QUADRATIC_SPECTRAL,
+    Andrews,
     Autoregressive,
     FirstZero,
     NeweyWest,
@@ -102,6 +103,13 @@ def test_linearmodels(kernel, estimator):
         return KernelCovariance(ones, x[:, None], ones, np.array([[x.mean()]]), kernel, 3.5).cov
 
     assert named(variance) == (estimator, Fraction(1, 23), "1/n", False)
+
+
+def test_a_windows_own_rounding_does_not_cost_a_rule_its_name():
+    r_version("sandwich")
+    variance, rule = r("sandwich::vcovHAC(lm(x ~ 1))"), Andrews(prewhiten=False)
+    assert verify.identify(variance).rule == rule
+    assert verify.check(variance, rule, output="variance of the mean").ok
 
 
 def test_sandwich_kernel():

@@ -14,7 +14,7 @@ from ...calling.probes import Probe
 from ...calling.replies import Array, Reply
 from ...calling.subject import Subject
 from .outputs import Output
-from .probes import evaluate, slack
+from .probes import evaluate, slack, weight_rounding
 
 _TOLERANCE = 1e-9
 _SINGLE_TOLERANCE = 2e-5
@@ -128,6 +128,7 @@ class Answers:
             return False
         series = candidate.given(answer.probe.data)
         doubt = slack(lambda each: evaluate(candidate.rule, each)[0], series)
+        doubt += weight_rounding(candidate.rule, series)
         return not (doubt < math.inf and self.agrees(candidate, answer, doubt))
 
 

@@ -9,7 +9,15 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..... import numeric
-from .....core import Andrews, Autoregressive, Estimator, Lugsail, NeweyWest, NotEnoughData
+from .....core import (
+    QUADRATIC_SPECTRAL,
+    Andrews,
+    Autoregressive,
+    Estimator,
+    Lugsail,
+    NeweyWest,
+    NotEnoughData,
+)
 from ...calling.probes import Probe, autoregression, noise
 from ...calling.replies import Array
 
@@ -20,6 +28,7 @@ MILD = 6
 _PHIS = (0.3, 0.6, 0.45, 0.7, 0.15, -0.3, 0, 0.85, 0.95, -0.7, -0.95)
 # The ends of the paths along which a change of window is looked for.
 _PATHS = ((0, 0.3), (0.3, 0.6), (0.7, 0.4), (0.6, 0.9), (-0.1, -0.6), (0.5, 0))
+_MOST_CANCELLING_BANDWIDTH = 1000  # past it, sandwich turns to a series
 _SEARCHED_LENGTH, _SEARCHED_SERIES = 30, 90
 
 # The series are seeded, so each function is held against the same values.
@@ -119,6 +128,14 @@ def slack(value_of: Callable[[Array], float], series: Array) -> float:
     nudges = 1e-13 * np.abs(series).max() * noise(2, len(series), seed=32)
     values = np.array([value_of(series + nudge) for nudge in [0, *nudges, *-nudges]])
     return float(np.ptp(values)) if np.isfinite(values).all() else math.inf
+
+
+def weight_rounding(rule: Estimator, series: Array) -> float:
+    """How far σ² moves if the quadratic spectral window is computed as printed: near 0 it cancels."""
+    if getattr(rule, "window", None) is not QUADRATIC_SPECTRAL:
+        return 0.0
+    bandwidth = min(evaluate(rule, series)[1], _MOST_CANCELLING_BANDWIDTH)
+    return float(np.finfo(float).eps * bandwidth**2 * np.var(series))
 
 
 def switches(rule: Estimator, n: int, gap: float = 1e-6) -> Iterator[tuple[Probe, Probe]]:
