@@ -61,7 +61,7 @@ class Piece(NamedTuple):
         s: Any = self.sine
         c, s = -(c + s * cotangent) / 2, (c * cotangent - s) / 2
         result = self.times(0)
-        while c != 0 or s != 0:
+        while not (c.is_zero() and s.is_zero()):
             result = result.plus(self._replace(polynomial=c, sine=s))
             c, s = c(INDEX + 1) - c, s(INDEX + 1) - s
             c, s = (s * cotangent - c) / 2, -(c * cotangent + s) / 2

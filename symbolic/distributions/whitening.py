@@ -54,7 +54,7 @@ def whitened(estimator: Any, n: int, process: Process, with_mean: bool = True) -
     found = terms_at(estimator, n, None) if n > _SHORT_RUN else None
     if found and model.is_white and isinstance(estimator, NBM | SampleVariance):
         return _chi_square(int(found[0].count), model)
-    statistics: Any = found and (_by_cells(found, n, model) or _by_batches(found, n, model))
+    statistics = (_by_cells(found, n, model) or _by_batches(found, n, model)) if found else None
     if not statistics:
         if n > MAX_ORDER:
             raise TooLarge(
