@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from ...core.budget import limited
 from ..expr import ZERO, Expr
 from .factoring import display, tidy
 from .ring import Ratio, Ring, in_ring, terms_of
@@ -24,6 +25,7 @@ class Split(NamedTuple):
         return first + "".join(f" - {x[1:].lstrip()}" if x.startswith("-") else f" + {x}" for x in others)
 
 
+@limited
 def main_part(formula: Any) -> Expr:
     """A closed form without its terms in powers such as φᵐ, as a plain expression.
 

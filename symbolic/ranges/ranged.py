@@ -134,9 +134,11 @@ class Ranged:
         """The condition on the sizes under which the formula is proved."""
         return self._recipe.valid_for
 
+    @limited
     def _repr_latex_(self) -> str:
         return typesetting.latex(self._plain, self.valid_for)
 
+    @limited
     def _repr_markdown_(self) -> str | None:
         return typesetting.markdown(self._plain, self.valid_for)
 
