@@ -21,7 +21,7 @@ from ..forms.exact_matrix import terms_at
 from ..forms.float_matrix import float_form
 from ..moments.moments import bias, mse, variance
 from ..moments.solving import POSERS, answer_of
-from ..processes.models import model_of, tavc, weighted_autocovariance
+from ..processes.models import Model, model_of, tavc, weighted_autocovariance
 from .constants import bias_constant, in_batch_size, variance_constant
 from .size_search import SizeSearch, waves_of
 
@@ -75,7 +75,7 @@ def best_batch_size(family: Any, n: int, process: Process, *, target: str = "tav
     build: Any = _builder(*in_batch_size(family)) if plain else family
     sizes = _Family(build, n, process, target)
     model = model_of(process)
-    if model.chain is not None or len(model.ar) > 1:
+    if model.chain is not None or _has_several_roots(model):
         allow(_MORE_TIME)
     asymptotic = _asymptotic(family, n, process)
     if n <= _ALL_SIZES:
@@ -127,7 +127,7 @@ class _Family:
 
     def close_mse(self, m: int) -> Expr:
         problem: Any = self.problem(m)
-        if len(problem.model.ar) <= 1:
+        if not _has_several_roots(problem.model):
             return self.mse(m).evalf(20)
         low, high = _enclosure(problem) if self.n <= _MAX_DOUBLE_MATRIX else (0, np.inf)
         return sympy.Float((low + high) / 2) if high < 1.001 * low else self._close(problem)
@@ -138,10 +138,11 @@ class _Family:
     @staticmethod
     def _close(problem: Any) -> Expr:
         """A number. With several roots, its exact form has thousands of digits and takes far longer."""
-        try:
-            found: Any = answer_of(replace(problem, is_rounded=len(problem.model.ar) > 1))
-        except NotExact:  # balls cannot show that a value is 0
-            found = answer_of(problem)
+        found: Any = None
+        if _has_several_roots(problem.model):
+            with suppress(NotExact):  # balls cannot show that a value is 0
+                found = answer_of(replace(problem, is_rounded=True))
+        found = answer_of(problem) if found is None else found
         return getattr(found, "value", found).evalf(20)
 
     def white_variance(self, m: int) -> Expr:
@@ -149,6 +150,10 @@ class _Family:
 
     def batches(self, m: int) -> int | None:
         return min(batch_counts(estimator_at(self.build(m), self.n), self.n), default=None)
+
+
+def _has_several_roots(model: Model) -> bool:
+    return len(model.ar) > 1
 
 
 def _require_numbers(symbols: Any) -> None:
