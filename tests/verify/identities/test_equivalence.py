@@ -5,7 +5,7 @@ import pytest
 import sympy
 from sympy import Sum, floor
 
-from tavc import numeric, verify
+from tavc import numeric, symbolic, verify
 from tavc.core import (
     DBM,
     DOBM,
@@ -127,3 +127,11 @@ def test_a_difference_that_starts_late_is_found():
     outcome = verify.equivalent(late, SampleVariance())
     assert outcome.verdict == "refuted" and len(outcome.counterexample.data) >= 60
     assert verify.equivalent(late, SampleVariance(), where=n < 60).verdict == "proved"
+
+
+def test_a_proof_leaves_out_the_sizes_at_which_a_formula_has_no_value():
+    i, j = sympy.symbols("i j", integer=True)
+    step = Sum(Y[i * m + j] - Y[(i - 1) * m + j], (j, 1, m))
+    steps = Formula(Sum(step**2, (i, 1, floor(n / m) - 1)) / (2 * m * (floor(n / m) - 1)))
+    outcome = verify.formula((3 * b - 4) / (b - 1) ** 2, symbolic.variance(steps, b * m))
+    assert (outcome.verdict, outcome.valid_for) == ("proved", b >= 2)

@@ -144,3 +144,11 @@ def test_rules_that_differ_only_where_the_function_refuses_get_no_name():
 
     found = verify.identify(long_and_positive)
     assert found.rule is None and "One of Stan() or Stan(variant='posterior')" in found.description
+
+
+def test_a_relative_that_differs_only_on_a_long_run_is_not_named():
+    def on_the_last_values(y):
+        return numeric.estimate(y[-10_000:], Sokal()).sigma2
+
+    found = verify.identify(on_the_last_values)
+    assert (found.rule, found.nearest) == (None, Sokal())
