@@ -11,6 +11,8 @@ import sympy
 from ..errors import BadParameter
 from .letters import Expr
 
+REPEATED: Expr = (sympy.Sum, sympy.Product, sympy.Integral)  # SymPy treats them alike
+
 
 class Sum(sympy.Sum):
     """A sum that leaves its summand as it is, also when a substitution or a pickle builds it anew."""
@@ -49,9 +51,10 @@ def _merged(values: Sequence[Expr], conditions: Sequence[Expr], escaped: set[Exp
     )
     if not escaped:
         return sympy.Piecewise(*zip(values, conditions, strict=True))
-    if all(isinstance(value, sympy.Sum) and value.limits == first.limits for value in values):
+    if all(isinstance(value, REPEATED) and value.limits == first.limits for value in values):
         summands = [value.function for value in values]
-        return Sum(_merged(summands, conditions, escaped - set(first.variables)), *first.limits)
+        kind = Sum if isinstance(first, sympy.Sum) else first.func
+        return kind(_merged(summands, conditions, escaped - set(first.variables)), *first.limits)
     if all(value.is_Pow and value.exp == first.exp for value in values):
         return _merged([value.base for value in values], conditions, escaped) ** first.exp
     if (first.is_Add or first.is_Mul) and all(value.func is first.func for value in values):
@@ -66,15 +69,15 @@ def _merged(values: Sequence[Expr], conditions: Sequence[Expr], escaped: set[Exp
             )
     names = ", ".join(sorted(map(str, escaped)))
     raise BadParameter(
-        f"SymPy's Sum has moved a Piecewise that tests {names} out of the sum over {names}, which changes its value: "
-        "write the cases with Min, Max or Heaviside, or give the formula as text to core.parse"
+        f"SymPy has moved a Piecewise that tests {names} out of the sum over {names}, which changes its value: "
+        "write the cases with Min, Max or Heaviside, or give a Formula as text to core.parse"
     )
 
 
 def _indices(values: Sequence[Expr]) -> set[Expr]:
-    return {index for value in values for part in value.atoms(sympy.Sum) for index in part.variables}
+    return {index for value in values for part in value.atoms(*REPEATED) for index in part.variables}
 
 
 def _outline(part: Expr) -> Expr:
     """The part with its summands left out."""
-    return part.xreplace({x: sympy.Function("sum")(*sympy.flatten(x.limits)) for x in part.atoms(sympy.Sum)})
+    return part.xreplace({x: sympy.Function("sum")(*sympy.flatten(x.limits)) for x in part.atoms(*REPEATED)})

@@ -119,6 +119,9 @@ class Model:
             return self.function(0) * (1 - power) + sympy.Sum(h**power * self.function(h), (h, 1, sympy.oo))
         return recurrences.lag_sum(self.lags, self.ar, power)
 
+    def tavc(self) -> Expr:
+        return 2 * self.lag_sum(0) - self.autocovariances(1, sympy.S)[0]
+
 
 def _trimmed(ar: Iterable[Any]) -> tuple[Expr, ...]:
     exact = [sympy.S(value) for value in ar]
@@ -191,8 +194,7 @@ def tavc(process: core.Process) -> Expr:
     >>> tavc(AR1(0.9)), tavc(MM1(0.8))
     (19, 1976)
     """
-    model = model_of(process)
-    return tidy(2 * model.lag_sum(0) - model.autocovariances(1, sympy.S)[0])
+    return tidy(model_of(process).tavc())
 
 
 @limited

@@ -12,6 +12,7 @@ from ...core.budget import limited
 from ..algebra.laurent import by_branch, eventually
 from ..arguments import whole
 from ..derivation.closed_forms import Piece
+from ..derivation.problem import Problem
 from ..expr import Expr
 from ..letters import m
 from .pieces import piecewise, put
@@ -154,6 +155,9 @@ class Expansion(Source):
                     yield Piece(self._expand(value, self._symbol, self._order), holds)
                     missed -= 1
         self._is_covered = not missed and self._inner.is_covered
+
+    def readings(self, read: Callable[[Problem], Expr]) -> set[Expr]:
+        return self._inner.readings(read)
 
     def at(self, sizes: Mapping[Expr, Expr]) -> Recipe:
         # The new sizes may speak of the symbol that has grown, which is then another one.

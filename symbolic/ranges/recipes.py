@@ -16,6 +16,7 @@ from ...core import BadParameter, NotEnoughData, NotExact, TooLarge
 from ...core.budget import limited, within
 from ..algebra.laurent import eventually
 from ..derivation.closed_forms import Piece
+from ..derivation.problem import Problem
 from ..expr import Expr
 from .pieces import NO_VALUE, are_equal, derived_in_time, piecewise, put
 from .regions import least_value
@@ -61,6 +62,10 @@ class Source(ABC):
     @abstractmethod
     def at(self, sizes: Mapping[Expr, Expr]) -> "Recipe":
         """The quantity derived anew, with these values for its sizes."""
+
+    @abstractmethod
+    def readings(self, read: Callable[[Problem], Expr]) -> set[Expr]:
+        """What `read` finds in each problem behind the formula, such as the run's length."""
 
 
 @dataclass(frozen=True)
@@ -237,6 +242,9 @@ class Recipe:
                     yield from choices(names[1:], chosen | {names[0]: value}, both)
 
         return choices(list(self.uses), {}, sympy.true)
+
+    def readings(self, read: Callable[[Problem], Expr]) -> set[Expr]:
+        return {put(found, use.point) for use in self.uses.values() for found in use.source.readings(read)}
 
     def moved(self, change: Callable[[Expr], Expr]) -> "Recipe":
         """After a substitution. A use that it changes gets a new name, as the old one may live on."""

@@ -1,7 +1,7 @@
 """A request with symbolic sizes, as the source of a closed form."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property, singledispatch
 from typing import Any, Protocol
@@ -12,6 +12,7 @@ from ...core import BadParameter, Formula, NotExact, TooLarge
 from .. import letters
 from ..arguments import substituted
 from ..derivation.closed_forms import Piece, Solution
+from ..derivation.problem import Problem
 from ..expr import Expr
 from .pieces import derived_in_time, piecewise, put
 from .ranged import closed_form
@@ -94,6 +95,9 @@ class Request(Source):
     def at(self, sizes: Mapping[Expr, Expr]) -> Recipe:
         found = with_values(self._asked, sizes).answer()
         return Recipe.of(Use.of(found)) if isinstance(found, Request) else Recipe(found, {})
+
+    def readings(self, read: Callable[[Problem], Expr]) -> set[Expr]:
+        return {put(sympy.S(read(self._solution.problem)), self._solution.case.meaning)}
 
     def closed_form(self) -> Expr:
         if self.formula.is_Atom and self._is_constant_for_any_length():

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 
 from ..derivation.closed_forms import Piece
+from ..derivation.problem import Problem
 from ..expr import Expr
 from .pieces import put
 from .recipes import Recipe, Source, Use
@@ -29,6 +30,9 @@ class Transformed(Source):
 
     def pieces(self) -> Iterator[Piece]:
         return (Piece(self._function(value), condition) for value, condition in self._inner.pieces())
+
+    def readings(self, read: Callable[[Problem], Expr]) -> set[Expr]:
+        return self._inner.readings(read)
 
     def at(self, sizes: Mapping[Expr, Expr]) -> Recipe:
         inner, _ = self._inner.moved(lambda part: put(part, sizes)).settled(self._inner)

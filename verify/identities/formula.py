@@ -3,18 +3,25 @@
 Plain expressions go straight to `equality`. With a closed form on either side, `region_by_region` takes over.
 """
 
+import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import sympy
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from ...symbolic.ranges.ranged import recipe_of
+from ..prover.clock import read_timeout
 from ..prover.problem import read_condition
 from . import equality
 from .equality import DEFAULT_TIMEOUT, Outcome
+from .letters import Letters, even
 from .region_by_region import Comparison
+
+_LEAST_TIME = 0.01
 
 
 def formula(
@@ -29,6 +36,8 @@ def formula(
     and not for its formula. If a proof misses some of those sizes, its text and `.valid_for` say where it
     holds. A counterexample is confirmed by the exact value at its sizes.
 
+    `Ybar` is the mean of Y[1] … Y[n]. Beside a moment, `n` is its run's length, and its autocovariance is even.
+
     >>> from tavc.core import Stationary
     >>> from tavc.symbolic import n, variance_of_mean
     >>> formula(9 - 8 / n, variance_of_mean(Stationary([3, 2, 1]), n))
@@ -36,17 +45,41 @@ def formula(
     >>> formula(sympy.floor(n / 2), n / 2).counterexample
     {n: 1}
     """
+    deadline = time.monotonic() + read_timeout(timeout)
     is_moment = bool(recipe_of(sympy.Tuple(*_entries(derived))).uses)
-
-    def compare(values: Any, region: Any) -> Outcome:
-        supply = iter(values)
-        sides = [_each(side, lambda _: next(supply)) for side in (claimed, derived)]
-        return equality.compare(sides[0], sides[1], region, timeout=None, truth=is_moment)
-
     recipe = recipe_of(sympy.Tuple(*_entries(claimed), *_entries(derived)))
-    if not recipe.uses:
-        return equality.compare(claimed, derived, where, timeout)
-    return Comparison(recipe, read_condition("where", where), compare, "Equal").outcome(timeout)
+    letters = Letters(recipe, read_condition("where", where))
+
+    def attempt(domain: Any, seconds: float | None, meant: Callable[[Any], Any] = letters.meant) -> Outcome:
+        def compare(values: Any, region: Any, seconds: float | None = None) -> Outcome:
+            supply = iter(values)
+            sides = [_each(side, lambda _: meant(next(supply))) for side in (claimed, derived)]
+            return equality.compare(sides[0], sides[1], region, seconds, truth=is_moment)
+
+        if not recipe.uses:
+            return compare(recipe.template, domain, seconds)
+        return Comparison(recipe, domain, compare, "Equal").outcome(seconds)
+
+    def time_left() -> float:
+        return max(deadline - time.monotonic(), _LEAST_TIME)
+
+    outcome = attempt(letters.where, timeout)
+    if outcome.verdict == "refuted" and letters.loose:
+        tied = None if letters.usual is None else attempt(letters.where & letters.usual, time_left())
+        if tied is None or tied.verdict != "refuted":
+            return Outcome("undecided", ". ".join(letters.loose.values()) + ".", claim=outcome.claim)
+        outcome = tied
+    remark = letters.remark
+    if signed := _at_negative_arguments(outcome):
+        if attempt(letters.where, time_left(), lambda part: even(letters.meant(part), signed)).ok:
+            remark += f" It does hold for an even {' and '.join(sorted(signed))}, such as an autocovariance."
+    return replace(outcome, text=outcome.text + remark)
+
+
+def _at_negative_arguments(outcome: Outcome) -> set[str]:
+    """The unknown functions to which a counterexample gives a value left of 0."""
+    calls = [key for key in outcome.counterexample or () if isinstance(key, AppliedUndef)]
+    return {call.name for call in calls if len(call.args) == 1 and call.args[0].is_negative}
 
 
 def always(statement: Any, where: Any = None, timeout: float | None = DEFAULT_TIMEOUT) -> Outcome:

@@ -9,9 +9,9 @@ from typing import Any
 
 import sympy
 
+from ...core.expressions.sums import REPEATED
 from .guards import Beyond, Region, guard
 
-_REPEATED: Any = (sympy.Sum, sympy.Product, sympy.Integral)
 # Each sign, with the gap and the kind of the guard that breaks it.
 _BREACHES = {
     "positive": (-1, ">="),
@@ -24,9 +24,9 @@ _BREACHES = {
 
 def doubts(node: Any, facts: tuple[Any, ...], names: dict[Any, Any]) -> Iterator[str]:
     """A sentence for each index that may stray. `names` has the symbols in whose terms the facts are."""
-    if not node.has(*_REPEATED):
+    if not node.has(*REPEATED):
         return
-    if node.func in _REPEATED:
+    if isinstance(node, REPEATED):
         for index, *ends in reversed(node.limits):
             for end in ends:
                 yield from doubts(end, facts, names)

@@ -16,6 +16,7 @@ from sympy.core.relational import Relational
 
 from ...core import BadParameter
 from ...core.parameters import real
+from .nested_cases import in_place
 from .rounding import DOUBLE_BITS, Rounding, is_rounded, rounding_of
 
 _SIGNS = ("zero", "positive", "negative", "nonnegative", "nonpositive", "nonzero")
@@ -93,8 +94,8 @@ def read_condition(name: str, value: Any) -> Any:
 
 def pose(relation: Any, left: Any, right: Any, where: Any) -> Problem:
     """Give all symbols of one name the assumptions of each, and those that their uses imply."""
-    parts = sympy.Tuple(left, right, where).replace(_is_plain_calculus, lambda node: node.doit(deep=False))
-    parts = _with_joined_unknowns(parts.replace(sympy.KroneckerDelta, _delta))
+    parts = in_place(sympy.Tuple(left, right, where).replace(sympy.KroneckerDelta, _delta))
+    parts = _with_joined_unknowns(parts.replace(_is_plain_calculus, lambda node: node.doit(deep=False)))
     labels = {base.label for base in parts.atoms(sympy.IndexedBase)}
     namesakes = defaultdict(list)
     for symbol in parts.free_symbols - labels:
