@@ -11,7 +11,7 @@ from ...numeric.files.common.request import EVERY_ROW, shown
 
 def checked(chunks: Iterator[Chunk], is_time: bool, remarks: Remarks, source: str) -> Iterator[Chunk]:
     """The same chunks. A row may lack its weight only if `--missing skip` leaves out all the rest of it."""
-    clock, first, last, counts = _Clock(), "", None, False
+    clock, first, last, counts = _Clock(remarks), "", None, False
     for chunk in chunks:
         if remarks.weighing in chunk.names and chunk.values.size:
             at, column = chunk.names.index(remarks.weighing), f"column {shown(remarks.weighing)}"
@@ -48,7 +48,8 @@ def _negative(weights: np.ndarray, rows: np.ndarray) -> dict[int, str]:
 class _Clock:
     """The last time of each run."""
 
-    def __init__(self) -> None:
+    def __init__(self, remarks: Remarks) -> None:
+        self.remarks = remarks
         self.last: dict[str | None, float] = {}
         self.advances = False
 
@@ -70,7 +71,8 @@ class _Clock:
         if not len(bad := np.flatnonzero((steps < 0) | np.isinf(steps))):
             return {}
         at = bad[rows[bad].argmin()]
-        step = f"from {before[at]:.15g} to {after[at]:.15g}"
+        start, end = (self.remarks.time_shown(self.remarks.weighing or "", x[at]) for x in (before, after))
+        step = f"from {start} to {end}"
         if steps[at] > 0:
             return {int(rows[at]): f"the step {step} is beyond the range of a double"}
         advice = "" if labels else "; if a new run begins there, give --by, or each run its own file"

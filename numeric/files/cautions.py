@@ -1,6 +1,7 @@
-"""Warnings that a plain mean of the rows may be the wrong one: unused weights, and times out of step."""
+"""Warnings that a plain mean of the rows may be the wrong one: unused weights, odd times, a row of totals."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -11,13 +12,18 @@ from .common.roles import Role, role
 _TOLERANCE = 0.05
 # A column named "time" may hold durations. A clock that goes back must rise this often, and for each fall.
 _LEAST_RISES, _RISES_A_FALL = 8, 3
+_DAY = 86_400
+# A row of totals is looked for in a table of a spreadsheet's size, and in its first columns.
+_ROWS_WITH_TOTALS, _COLUMNS_WITH_TOTALS = range(8, 200_000), 16
 
 
 def with_cautions(chunks: Iterator[Chunk], request: Request, remarks: Remarks) -> Iterator[Chunk]:
     watches: dict[str, _Clock | _Weights] = {}
     groups: dict[str | None, int] = {}
     reported: set[str] = set()
+    totals = _Totals()
     for chunk in chunks:
+        totals.add(chunk)
         reported.update(chunk.names[:2])
         codes = None
         if chunk.watched and chunk.labels:
@@ -33,6 +39,47 @@ def with_cautions(chunks: Iterator[Chunk], request: Request, remarks: Remarks) -
     for name, watch in watches.items():
         if reported != {name}:
             watch.tell(request, remarks)
+    totals.tell(remarks)
+
+
+class _Totals:
+    """Finds a last row that holds the sums of the rows above, whatever its label."""
+
+    def __init__(self) -> None:
+        self.rows = 0
+        self.last: Chunk | None = None
+        self.sums = self.peaks = np.zeros(1)
+
+    def add(self, chunk: Chunk) -> None:
+        if not chunk.values.size or (self.last and chunk.names[0] != self.last.names[0]):
+            return
+        self.rows += chunk.values.shape[1]
+        if self.rows < _ROWS_WITH_TOTALS.stop:
+            if self.last:
+                self._count(self.last.values)
+            self.last = chunk
+
+    def _count(self, values: np.ndarray) -> None:
+        values = values[:_COLUMNS_WITH_TOTALS]
+        with np.errstate(all="ignore"):
+            self.sums = self.sums + np.nansum(values, axis=1)
+            self.peaks = np.fmax(self.peaks, np.fmax.reduce(np.abs(values), axis=1, initial=0))
+
+    def tell(self, remarks: Remarks) -> None:
+        if not self.last or self.rows not in _ROWS_WITH_TOTALS:
+            return
+        self._count(self.last.values[:, :-1])
+        last = self.last.values[:_COLUMNS_WITH_TOTALS, -1]
+        with np.errstate(all="ignore"):
+            # A total may be rounded. One that is no larger than the values may be a coincidence.
+            found = (np.abs(last - self.sums) <= 1e-3 * np.abs(last)) & (np.abs(last) > 3 * self.peaks)
+        if found.any():
+            remarks.warn(
+                "totals",
+                f"The last value of column {shown(self.last.names[found.argmax()])}, at "
+                f"{self.last.place(self.last.values.shape[1] - 1)}, is the sum of those above, and counts as an "
+                "observation. If that is a row of totals, remove it, or stop above it with --lines.",
+            )
 
 
 class _Weights:
@@ -117,13 +164,14 @@ class _Clock:
 
     def tell(self, request: Request, remarks: Remarks) -> None:
         counts, name, kind = self.counts, f"Column {shown(self.name)}", role(self.name)
+        when = partial(remarks.time_shown, self.name)
         if counts["rises"] < (max(_LEAST_RISES, _RISES_A_FALL * counts["back"] + 1) if counts["back"] else 2):
             return
         if counts["back"]:
             place, before, after, _ = self.first["back"]
             remarks.warn(
                 "back",
-                f"{name} goes back at {place}, from {before:.12g} to {after:.12g}, and all rows are read as one "
+                f"{name} goes back at {place}, from {when(before)} to {when(after)}, and all rows are read as one "
                 "run. If a restart repeats a stretch, remove one copy. If several series are stacked, give "
                 f"--by or --where{'' if kind else ', or --index for CODA output'}.",
             )
@@ -133,15 +181,18 @@ class _Clock:
             place, _, after, _ = self.first["repeats"]
             remarks.warn(
                 "repeats",
-                f"{name} repeats {after:.12g} at {place}, and each row counts. If a restart wrote it twice, "
+                f"{name} repeats {when(after)} at {place}, and each row counts. If a restart wrote it twice, "
                 "remove one. If several series are interleaved, give --by or --where.",
             )
         if kind is Role.TIME and not request.weights and counts["uneven"] > self.runs["odd"].sum():
             place, before, after, usual = self.first["uneven"]
+            unit = " s" * (self.name in remarks.dated)
+            if unit and min(usual, after - before) >= _DAY - 3600:
+                return  # months and working days are as even as a calendar allows
             remarks.warn(
                 "uneven",
-                f"{name} has uneven steps ({usual:.6g}, then {after - before:.6g} at {place}), but every row "
-                f"counts alike. If each value holds until the next row, give {option('time', self.name)}.",
+                f"{name} has uneven steps ({usual:.6g}{unit}, then {after - before:.6g}{unit} at {place}), but every "
+                f"row counts alike. If each value holds until the next row, give {option('time', self.name)}.",
             )
 
 

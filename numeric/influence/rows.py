@@ -45,6 +45,9 @@ def as_series(data: Any, arithmetic: Arithmetic = DOUBLE, name: str = "") -> Arr
 def as_weights(weights: Any, n: int, arithmetic: Arithmetic = DOUBLE) -> Array:
     if np.isscalar(weights) or getattr(weights, "ndim", 1) == 0:
         raise BadData(f"weights must have one number for each row, and is {weights!r}")
+    if getattr(getattr(weights, "dtype", None), "kind", None) == "m":
+        weights = np.asarray(weights)
+        weights = np.ma.masked_array(weights.astype(np.int64), np.isnat(weights))
     try:
         found = as_series(weights, arithmetic)
     except BadData as error:

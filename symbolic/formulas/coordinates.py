@@ -70,7 +70,7 @@ def strides_of(case: Case) -> dict[Expr, Expr]:
 def irregular() -> NoClosedForm:
     return NoClosedForm(
         "its blocks are not regular: the observations of one product move at different speeds or in opposite "
-        "directions, as in Y[i]*Y[2*i] or Y[i]*Y[n - i]"
+        "directions, as in Y[i]*Y[2*i] or Y[i]*Y[n - i], or a weight holds a rounding such as floor(j/2)"
     )
 
 

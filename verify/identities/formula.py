@@ -69,10 +69,9 @@ def formula(
         if tied is None or tied.verdict != "refuted":
             return Outcome("undecided", ". ".join(letters.loose.values()) + ".", claim=outcome.claim)
         outcome = tied
-    remark = letters.remark
-    if signed := _at_negative_arguments(outcome):
-        if attempt(letters.where, time_left(), lambda part: even(letters.meant(part), signed)).ok:
-            remark += f" It does hold for an even {' and '.join(sorted(signed))}, such as an autocovariance."
+    remark, signed = letters.remark, _at_negative_arguments(outcome)
+    if signed and attempt(letters.where, time_left(), lambda part: even(letters.meant(part), signed)).ok:
+        remark += f" It does hold for an even {' and '.join(sorted(signed))}, such as an autocovariance."
     return replace(outcome, text=outcome.text + remark)
 
 

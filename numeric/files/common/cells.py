@@ -1,6 +1,7 @@
 """The cells of a line, and what one cell spells."""
 
 import re
+from datetime import UTC, datetime
 from functools import cache, lru_cache
 
 from .request import BLANKS, WHOLE_LINE
@@ -46,6 +47,9 @@ _UNIT = (
     r"|ppm|%|(?:second|minute|hour|day|year|step|count|unit)s?|EUR|USD|[€$£])\^?-?[\d²³]?"
 )
 _UNITS = re.compile(rf"[(\[].*[)\]]|-?|(?:1/)?{_UNIT}(?:[/*· ]{_UNIT})*")
+_DATE = re.compile(
+    r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.(\d{1,9}))?)?(?:Z|[+-]\d\d(?::?[0-5]\d)?)?)?", re.ASCII
+)
 _NEEDS_QUOTES = re.compile(r'["\r\n\0]')
 _BLANK_SEPARATED = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|((?:\S|(?<=\d)[\u00a0\u202f\u2009](?=\d{3}\b))+)')
 
@@ -96,6 +100,22 @@ def number(cell: str, mark: str) -> float | None:
     if bare := _BARE_EXPONENT.fullmatch(cell):
         cell = f"{bare[1]}e{bare[2]}"
     return float(cell) if _PLAIN.fullmatch(cell) else None
+
+
+def date_seconds(cell: str) -> float | None:
+    """The seconds since 1970 of a date and time in ISO 8601, or None. Without a zone it is in UTC.
+
+    >>> date_seconds("1970-01-02 00:00:01.5"), date_seconds("1970-01-01T02:00+01:00"), date_seconds("1970-02-30")
+    (86401.5, 3600.0, None)
+    """
+    if not (match := _DATE.fullmatch(cell)):
+        return None
+    try:
+        moment = datetime.fromisoformat(cell)
+    except ValueError:
+        return None
+    whole, digits = moment.replace(microsecond=0, tzinfo=moment.tzinfo or UTC).timestamp(), match[1] or "0"
+    return whole + int(digits) / 10 ** len(digits)
 
 
 def is_number(cell: str) -> bool:

@@ -90,10 +90,18 @@ class Remarks:
     # The title of the column of weights or times, and whether it was also asked for in its own right.
     weighing: str | None = None
     weighing_is_wanted: bool = False
+    # The titles of the columns of dates that are read, as seconds since 1970.
+    dated: set[str] = field(default_factory=set)
 
     def advice(self, column: str) -> str:
         """What to do about a missing cell of this column."""
         return EVERY_ROW if column == self.weighing else SKIP
+
+    def time_shown(self, column: str, time: float) -> str:
+        """A value of a column of times, for a message."""
+        if column not in self.dated:
+            return f"{time:.15g}"
+        return str(np.datetime64(round(time * 1e6), "us")).replace("T", " ").rstrip("0").rstrip(".")
 
     def note(self, kind: str, text: str) -> None:
         self.notes.setdefault(kind, text)

@@ -9,7 +9,7 @@ class Role(Enum):
 
     TIME = (
         r"(?:sim|simulation|simulated)?(?:time|clock)(?:in)?(?:[fpnuμm]?s|sec|seconds|min|minutes|h|hours|days)?"
-        r"|t|t[fpnuμm]s|timestamp|(?:time|md|mc|global|n)?step"
+        r"|t|t[fpnuμm]s|timestamp|datetime|(?:time|md|mc|global|n)?step"
     )
     COUNT = r"(?:mcmc)?(?:iter|iteration|draw|sample|state|gen|generation|sweep|cycle|frame|steps|tick)"
     WEIGHTS = (

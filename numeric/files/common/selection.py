@@ -1,6 +1,6 @@
 """The columns and rows of a table that a request picks."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -81,20 +81,29 @@ def conditions(names: list[str], request: Request, remarks: Remarks) -> list[Con
 
 
 def select(
-    names: list[str], numeric: list[bool], request: Request, remarks: Remarks, unlisted: Iterable[int] = ()
+    names: list[str],
+    numeric: list[bool],
+    request: Request,
+    remarks: Remarks,
+    unlisted: Iterable[int] = (),
+    is_dated: Callable[[int], bool] = lambda _: False,
 ) -> Selection:
-    """The `unlisted` columns are read only if they are asked for."""
+    """The `unlisted` columns are read only if they are asked for, and those of dates only as times."""
     by = None if request.by is None else locate(request.by, names, remarks)
     where = conditions(names, request, remarks)
     keys = {by, *(condition.column for condition in where), *unlisted}
+    timing = None if request.time is None else locate(request.time, names, remarks)
     if request.columns:
         chosen = [i for c in request.columns for i in elements(c, names) or [locate(c, names, remarks)]]
     else:
         chosen = [i for i in range(len(names)) if numeric[i] and i not in keys]
         if not chosen:
             raise BadData(f"there is no numeric column to report; the columns are: {listed(titles(names))}")
-        if others := [title for i, title in enumerate(titles(names)) if not numeric[i] and i not in keys]:
+        if others := [
+            title for i, title in enumerate(titles(names)) if not (numeric[i] or i in keys or i == timing)
+        ]:
             remarks.note("text", f"left out, as not numeric: {listed(others)}")
+    wanted = set(chosen)
     if (name := request.time if request.weights is None else request.weights) is not None:
         weighing = locate(name, names, remarks)
         remarks.weighing = titles(names)[weighing]
@@ -106,8 +115,10 @@ def select(
         chosen.append(weighing)
     first_in_role: dict[Role, int] = {}
     for i, name in enumerate(names):
-        if numeric[i] and i not in keys and (found := role(name)):
+        if i not in keys and (found := role(name)) and (numeric[i] or (found is Role.TIME and is_dated(i))):
             first_in_role.setdefault(found, i)
+    times = {first_in_role.get(Role.TIME), timing} - wanted
+    remarks.dated = {titles(names)[i] for i in times if i is not None and not numeric[i] and is_dated(i)}
     return Selection(list(dict.fromkeys(chosen)), by, where, list(first_in_role.values()))
 
 

@@ -14,6 +14,7 @@ from .typed import CHUNK_BYTES, TypedTable
 
 # Each open column holds its own buffers, so a wide table is read so many columns at a time.
 COLUMNS_AT_ONCE = 128
+_TICKS_A_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 
 def read_parquet(source: Source, request: Request, remarks: Remarks) -> Iterator[Chunk]:
@@ -33,7 +34,10 @@ def read_parquet(source: Source, request: Request, remarks: Remarks) -> Iterator
             raise BadData("two columns have the same name: rename one")
         tests = (pa.types.is_integer, pa.types.is_floating, pa.types.is_boolean, pa.types.is_decimal)
         numeric = [any(test(field.type) for test in tests) for field in fields]
-        typed = TypedTable(names, numeric, lambda i: str(fields[i].type), request, remarks)
+        dated = [pa.types.is_timestamp(field.type) or pa.types.is_date(field.type) for field in fields]
+        typed = TypedTable(
+            names, numeric, lambda i: str(fields[i].type), request, remarks, is_dated=dated.__getitem__
+        )
         done, cells = 0, file.metadata.num_rows * len(typed.columns)
         for first in range(0, len(typed.columns), COLUMNS_AT_ONCE):
             columns = typed.columns[first : first + COLUMNS_AT_ONCE]
@@ -56,6 +60,10 @@ class _Batch:
         import pyarrow as pa
 
         array = self._arrays[self._names[column]]
+        if pa.types.is_temporal(array.type):
+            array = array.cast(pa.timestamp("ms")) if pa.types.is_date(array.type) else array
+            ticks = array.cast(pa.int64()).cast(pa.float64(), safe=False)
+            return _copy(ticks, np.float64, np.nan) / _TICKS_A_SECOND[array.type.unit]
         # PyArrow rounds a decimal correctly only from its text.
         array = array.cast(pa.string()) if pa.types.is_decimal(array.type) else array
         array = array if array.type == pa.float64() else array.cast(pa.float64(), safe=False)

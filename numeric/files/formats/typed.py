@@ -52,12 +52,13 @@ class TypedTable:
         request: Request,
         remarks: Remarks,
         unlisted: Iterable[int] = (),
+        is_dated: Callable[[int], bool] = lambda _: False,
     ) -> None:
         self.request, self.remarks, self.titles = request, remarks, titles(names)
-        self.selection = select(names, numeric, request, remarks, unlisted)
+        self.selection = select(names, numeric, request, remarks, unlisted, is_dated)
         self.columns = self.selection.columns
         for i in self.columns:
-            if not numeric[i]:
+            if not (numeric[i] or self.titles[i] in remarks.dated):
                 raise BadData(f"column {shown(self.titles[i])} holds {type_of(i)[:80]}, not real numbers")
         self._rows = 0
         self._has_numbers: set[int] = set()

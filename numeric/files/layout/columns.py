@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ..common.cells import TRUTHS, is_entry, is_integer, is_missing, is_value, label, number
+from ..common.cells import TRUTHS, date_seconds, is_entry, is_integer, is_missing, is_value, label, number
 from ..common.request import BLANKS, Remarks, Request, shown
 from ..common.selection import conditions
 from .header import Header
@@ -12,6 +12,8 @@ from .header import Header
 _EVIDENCE = 50
 # The mark of a column of numbers such as 1.234, in a file that may have decimal commas.
 EITHER = "?"
+# The mark of a column of dates that is read as seconds.
+DATE = "T"
 
 
 @dataclass
@@ -59,6 +61,12 @@ class Layout:
     def value_cells(self) -> list[int]:
         """The cells that hold observations in the first rows."""
         return [c.cell for c in self.columns if (c.numeric or c.logical) and not c.empty]
+
+    def is_dated(self, column: int) -> bool:
+        """Whether most of the column's first entries are dates."""
+        cells = (row[self.columns[column].cell] for row in self.rows[:_EVIDENCE])
+        found = [date_seconds(cell) is not None for cell in cells if not is_missing(cell)]
+        return 2 * sum(found) > len(found)
 
     def has_width(self, cells: list[str]) -> bool:
         return len(cells) >= self.needed and all(map(is_missing, cells[self.needed :]))

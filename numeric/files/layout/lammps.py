@@ -11,10 +11,12 @@ from .delimiters import Line
 END_OF_RUN = "Loop time of "
 _MEMORY = ("Per MPI rank memory allocation", "Memory usage per processor")
 _START = re.compile(rf"^(?:LAMMPS \(\d|{'|'.join(_MEMORY)}|({END_OF_RUN}))".encode(), re.M)
-_OTHER_STYLE = re.compile(rb"-- CPU =|\nkeywords: \[|\Akeywords: \[")
+_OTHER_STYLE = re.compile(rb"-- CPU =|\nkeywords: \[|\Akeywords: \[|E stats \(type/")
 _MULTI_STEP = re.compile(r"-+ Step +(\d+) -+ CPU = *(\S+) \(sec\) -+\s*")
 _MULTI_VALUE = re.compile(r"(\S+) += +(\S+)")
 _MULTI_LINE = re.compile(r"(?:\S+ += +\S+\s*+){1,3}")
+_CONSTRAINT_TITLE = re.compile(r"(?:SHAKE|RATTLE) stats \(type/\S+ on step (\d+)\s*")
+_CONSTRAINT_ROW = re.compile(r"(Bond:|Angle:)? *(\d+)(?: +\S+){2,3}\s*")
 _YAML_LIST = re.compile(r"(?:keywords:|  -) \[(.*)\]\s*")
 
 
@@ -41,11 +43,11 @@ def next_header(lines: Iterator[Line]) -> int | None:
 
 
 def with_a_line_a_step(blocks: Iterator[Block]) -> Iterator[Block]:
-    """The thermo styles multi and yaml, rewritten in the style one. Other lines stay as they are."""
+    """The thermo styles multi and yaml, rewritten in the style one, and without the statistics of fix shake."""
     for block in blocks:
         if _OTHER_STYLE.search(block.data):
             lines = (line for block in chain([block], blocks) for line in block.lines())
-            yield from as_blocks(_from_yaml(_from_multi(lines)), block.line)
+            yield from as_blocks(_without_constraints(_from_yaml(_from_multi(lines))), block.line)
         else:
             yield block
 
@@ -81,3 +83,21 @@ def _from_yaml(lines: Iterator[Line]) -> Iterator[Line]:
         if is_inside and (cells := _YAML_LIST.fullmatch(text)):
             text = re.sub("[',]", " ", cells[1])
         yield line, "" if is_inside and text.strip() in ("data:", "...") else text
+
+
+def _without_constraints(lines: Iterator[Line]) -> Iterator[Line]:
+    """Older versions begin these rows with a bare type. That is no step, since it is below the title's."""
+    header: list[str] = []
+    step = None
+    for line, text in lines:
+        words = text.split()
+        if title := _CONSTRAINT_TITLE.fullmatch(text):
+            step = int(title[1])
+            continue
+        row = step is not None and _CONSTRAINT_ROW.fullmatch(text)
+        if row and (row[1] or (header and (len(words) != len(header) or int(row[2]) < step))):
+            continue
+        step = None
+        if words[:1] == ["Step"] or text.startswith(END_OF_RUN):
+            header = words if words[0] == "Step" else []
+        yield line, text

@@ -3,16 +3,27 @@
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice, pairwise
 
 import numpy as np
 
 from ....core import BadData
-from ..common.cells import TRUTHS, is_missing, is_not_finite, is_number, is_value, label, number, split
+from ..common.cells import (
+    TRUTHS,
+    date_seconds,
+    is_missing,
+    is_not_finite,
+    is_number,
+    is_value,
+    label,
+    number,
+    split,
+)
 from ..common.names import titles
 from ..common.request import NEW_RUN, WHOLE_LINE, Chunk, Labels, Remarks, Request, listed, shown
 from ..common.selection import select
-from ..layout.columns import EITHER, Column, Layout
+from ..layout.columns import DATE, EITHER, Column, Layout
 from ..source.blocks import Block
 from .last_rows import CUT_OFF, check_last_row, refuse_summary
 
@@ -28,9 +39,13 @@ class BadRow(BadData):
         self.line, self.may_be_no_row = line, may_be_no_row
 
 
+def spelled_value(cell: str, mark: str | None) -> float | None:
+    return date_seconds(cell) if mark == DATE else number(cell, "," if mark == "," else ".")
+
+
 def loose_value(cell: str, mark: str | None) -> float:
     """The number in a cell of a column that is only watched, or NaN."""
-    value = number(cell, "," if mark == "," else ".")
+    value = spelled_value(cell, mark)
     return value if value is not None and math.isfinite(value) else math.nan
 
 
@@ -41,8 +56,10 @@ class CarefulReader:
         self.layout, self.request, self.remarks, self.ends_at_text = layout, request, remarks, ends_at_text
         columns, self.needed = layout.columns, layout.needed
         names = [column.name for column in columns]
-        self.selection = chosen = select(names, [column.numeric for column in columns], request, remarks)
+        numeric = [column.numeric for column in columns]
+        self.selection = chosen = select(names, numeric, request, remarks, is_dated=layout.is_dated)
         self._titles = dict(zip((column.cell for column in columns), titles(names), strict=True))
+        columns = [replace(c, mark=DATE) if self._titles[c.cell] in remarks.dated else c for c in columns]
         self.columns = [columns[i] for i in chosen.columns]
         self.names = [self._titles[column.cell] for column in self.columns]
         self.by = None if chosen.by is None else columns[chosen.by]
@@ -148,7 +165,7 @@ class CarefulReader:
             self._decide(line, cell, column)
         if not column.numeric and column.empty:
             return math.nan
-        value = number(cell, "," if column.mark == "," else ".")
+        value = spelled_value(cell, column.mark)
         if value is not None and math.isfinite(value):
             if column.mark == EITHER or ("." if column.mark == "," else ",") in cell:
                 self._check_grouping(line, cell, column)
@@ -197,6 +214,8 @@ class CarefulReader:
         if is_missing(cell):
             advice = self.remarks.advice(self._titles[column.cell])
             return f"the value is missing ({shown(cell) if cell else 'a blank cell'}); {advice}"
+        if column.mark == DATE:
+            return f"{shown(cell)} is not a date such as 2024-05-31 14:00:00, unlike its column"
         if value is not None:
             return f"{shown(cell)} is beyond the range of a double"
         if is_value(cell) and not is_number(cell):

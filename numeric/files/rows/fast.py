@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..common.cells import TRUTHS, is_missing, is_not_finite, is_value, label, number, split
+from ..common.cells import TRUTHS, date_seconds, is_missing, is_not_finite, is_value, label, number, split
 from ..common.request import BLANKS, Chunk, Labels
 from ..common.selection import kept_labels
-from ..layout.columns import EITHER, Column
+from ..layout.columns import DATE, EITHER, Column
 from ..source.blocks import Block
 from .careful import CarefulReader, loose_value
 from .scanner import IGNORED, NEWLINE, Format, scan
@@ -28,13 +28,15 @@ class _Spelling(NamedTuple):
 
     def value(self, cell: str) -> float:
         """NaN for a missing cell, and infinity for one that the careful reader may have to see."""
+        if self.mark == DATE and (seconds := date_seconds(cell)) is not None:
+            return seconds
         if self.loose:
             return loose_value(cell, self.mark) if is_value(cell) or cell.lower() in TRUTHS else math.inf
         if is_missing(cell):
             return math.nan if self.skips or not is_not_finite(cell) else math.inf
         if self.logical and cell.lower() in TRUTHS:
             return TRUTHS[cell.lower()]
-        is_unsure = self.mark == EITHER or ("." if self.mark == "," else ",") in cell
+        is_unsure = self.mark in (EITHER, DATE) or ("." if self.mark == "," else ",") in cell
         value = None if is_unsure else number(cell, self.mark)
         return math.inf if value is None else value
 

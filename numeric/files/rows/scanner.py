@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiling.compiler import compiled, helper
+from ..layout.columns import DATE
+from .date_scanner import read_date
 from .nearest_double import byte, read_double, unsigned
 
 SPACE, NEWLINE, _TAB, _QUOTE = b' \n\t"'
 IGNORED = -1
-_NO_MARK = 256
+_NO_MARK, _DATE = 256, ord(DATE)
 
 
 class Format(NamedTuple):
@@ -104,9 +106,12 @@ def _ends_cell(text: np.ndarray, at: int, delimiter: int) -> bool:
 
 @helper
 def _number_cell(text: np.ndarray, at: int, delimiter: int, mark: int) -> tuple[float, int]:
-    """NaN unless the whole cell is a plain number, in quotes or not."""
+    """NaN unless the whole cell is a plain number or date, in quotes or not."""
     is_quoted = byte(text, at) == _QUOTE
-    value, at = read_double(text, at + is_quoted, mark if is_quoted or mark != delimiter else _NO_MARK)
+    if mark == _DATE:
+        value, at = read_date(text, at + is_quoted, is_quoted or delimiter != SPACE)
+    else:
+        value, at = read_double(text, at + is_quoted, mark if is_quoted or mark != delimiter else _NO_MARK)
     if is_quoted and byte(text, at) != _QUOTE:
         return np.nan, at
     return value if _ends_cell(text, at + is_quoted, delimiter) else np.nan, at + is_quoted

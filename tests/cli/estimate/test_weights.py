@@ -222,3 +222,16 @@ def test_memory_does_not_grow_with_the_rows(tmp_path, records, monkeypatch):
         tracemalloc.stop()
         assert_shows(record["quantiles"][0], numeric.quantile(rows[:-1, 0], 0.9, weights=np.diff(rows[:, 1])))
     assert peaks[1] < peaks[0] + 2e6
+
+
+def test_dates_as_times_and_their_differences_as_weights(records, tavc, write):
+    table = pd.DataFrame({"x": X, "at": pd.to_datetime(T, unit="s")})
+    expected = numeric.estimate(X[:-1], weights=np.diff(T))
+    (record,) = records(write(table), "--time", "at")
+    assert_shows(record, expected)
+    assert_shows(record, numeric.estimate(X[:-1], weights=table["at"].diff()[1:]))
+    with pytest.raises(ValueError, match="the weight of row 0"):
+        numeric.estimate(X, weights=table["at"].diff())
+    assert (
+        "the time goes backward, from 2001-09-09 " in tavc("estimate", write(table[::-1]), "--time", "at").err
+    )

@@ -73,6 +73,19 @@ def test_the_runs_of_a_lammps_log(load):
     assert "there are 3 tables" in load.refusal(log, "c_1")
 
 
+@pytest.mark.parametrize("width", [3, 4, 6])
+@pytest.mark.parametrize("rows", ["  4 1.1 1e-05\n  31 104.5 0.004\n", "  4 1.1 0 9\n", "Bond:  4 1.1 0 9\n"])
+def test_the_statistics_of_fix_shake_are_no_rows(load, width, rows):
+    title = "SHAKE stats (type/ave/delta) on step {}\n"
+    steps = [f"{100 * i} {300 + i}.5" + " 7" * (width - 2) + "\n" for i in range(12)]
+    table = "".join((title.format(100 * i) + rows) * (i % 3 == 1) + step for i, step in enumerate(steps))
+    header = " ".join(["Step", "Temp", *(f"c_{i}" for i in range(width - 2))]) + "\n"
+    assert load(BANNER + title.format(0) + rows + MEMORY + header + table + TIMING, "Temp") == {
+        "Temp": values(12, 300)
+    }
+    assert not load.remarks.warnings
+
+
 def test_the_multi_and_yaml_styles_of_lammps(load):
     step = "------------ Step {0} ----- CPU = 0.1 (sec) -------------\n"
     step += "TotEng = -1 KinEng = 2 Temp = {0}.5 \nPress = 3\n"
