@@ -71,7 +71,9 @@ class _Clock:
         if not len(bad := np.flatnonzero((steps < 0) | np.isinf(steps))):
             return {}
         at = bad[rows[bad].argmin()]
-        start, end = (self.remarks.time_shown(self.remarks.weighing or "", x[at]) for x in (before, after))
+        start, end = (
+            self.remarks.time_shown(self.remarks.weighing or "", float(x[at])) for x in (before, after)
+        )
         step = f"from {start} to {end}"
         if steps[at] > 0:
             return {int(rows[at]): f"the step {step} is beyond the range of a double"}

@@ -182,6 +182,8 @@ class Algebra:
             return True
         top, bottom = turn.as_numer_denom()
         if not top.is_Integer:
-            raise NotExact("these cosines have no closed form in the sizes: give numbers")
+            raise NotExact(
+                "these cosines or alternating signs have no closed form in the sizes: give numbers"
+            )
         self.sizes.assume(self.sizes.of(bottom - abs(top) - 1))
         return False

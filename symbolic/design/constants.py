@@ -5,16 +5,29 @@ from typing import Any
 
 import sympy
 
-from ...core import MA1, BadParameter, Estimator, NotEnoughData, NotExact, Process, Stationary
+from ...core import (
+    MA1,
+    BadParameter,
+    Estimator,
+    NotEnoughData,
+    NotExact,
+    PartialSum,
+    Periodogram,
+    Process,
+    Spectral,
+    Stationary,
+)
 from ...core.budget import limited
 from ...core.parameters import size
 from .. import letters
 from ..arguments import substituted, whole
 from ..expr import Expr
+from ..formulas.products import NoClosedForm
 from ..moments.mean_expansion import gamma, sigma2
 from ..moments.moments import bias, variance
 from ..processes.models import tavc, weighted_autocovariance
 from ..ranges.expansions import limit
+from .window_constants import flatness, twice_the_square
 
 _BATCHES = sympy.Dummy("b", integer=True, positive=True)
 _MAX_BIAS_ORDER = 4
@@ -66,8 +79,27 @@ def bias_constant(family: Any, order: int = 1) -> Expr:
     >>> bias_constant(Spectral(m, PARZEN), order=2), bias_constant(Area(m, F2), order=2)
     (6, 21 - 7*sigma2/(2*gamma_2))
     """
-    if (order := whole("order", order, most=_MAX_BIAS_ORDER)) > 1:
-        return _higher_bias_constant(family, order)
+    order = whole("order", order, most=_MAX_BIAS_ORDER)
+    if order > 1 and (lower := bias_constant(family, order - 1)) != 0:
+        raise BadParameter(
+            f"{in_batch_size(family)[0]!r} has a bias of order {order - 1}, with the constant {lower}: "
+            "mean_expansion gives the terms after that"
+        )
+    try:
+        return _higher_bias_constant(family, order) if order > 1 else _first_bias_constant(family)
+    except NoClosedForm as obstacle:
+        return flatness(_window(family, obstacle), order)
+
+
+def _window(family: Any, obstacle: NoClosedForm) -> Any:
+    """The lag window that stands in the way of a closed form, if the family is one of bandwidth m."""
+    estimator, m = in_batch_size(family)
+    if isinstance(estimator, Spectral | PartialSum | Periodogram) and estimator.m == m:
+        return estimator.window
+    raise obstacle
+
+
+def _first_bias_constant(family: Any) -> Expr:
     theta = sympy.Dummy("theta")
     # To first order the mean sees only σ² and γ, and one lag is enough to tell the two apart.
     process = MA1(theta)
@@ -80,11 +112,6 @@ def bias_constant(family: Any, order: int = 1) -> Expr:
 
 
 def _higher_bias_constant(family: Any, order: int) -> Expr:
-    if (lower := bias_constant(family, order - 1)) != 0:
-        raise BadParameter(
-            f"{in_batch_size(family)[0]!r} has a bias of order {order - 1}, with the constant {lower}: "
-            "mean_expansion gives the terms after that"
-        )
     # To this order the mean sees σ² and γ₁ … γₖ. One lag more than those would show if it saw anything else.
     lags = range(1, order + 2)
     moments = [*map(gamma, range(1, order + 1)), other := sympy.Dummy("gamma")]
@@ -106,7 +133,10 @@ def variance_constant(family: Any) -> Expr:
     >>> variance_constant(NBM), variance_constant(OBM), variance_constant(Area)
     (2, 4/3, 24/35)
     """
-    return _constant(family, lambda estimator, m: _BATCHES * variance(estimator, _BATCHES * m))
+    try:
+        return _constant(family, lambda estimator, m: _BATCHES * variance(estimator, _BATCHES * m))
+    except NoClosedForm as obstacle:
+        return twice_the_square(_window(family, obstacle))
 
 
 @limited

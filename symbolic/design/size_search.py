@@ -67,6 +67,7 @@ class SizeSearch:
     def __init__(self, family: Family, waves: Waves, start: float) -> None:
         self._family, self._waves = family, waves
         self._bias, self._shape = cache(self._find_bias), cache(self._find_shape)
+        self._squared_bias = cache(self._find_squared_bias)
         self._exact: dict[int, Expr] = {}
         self._levels: dict[int, float] = {}  # log(variance/shape), which is smooth in log m
         self._roughness = 0.0  # how far a level has been from the line between its neighbours
@@ -108,7 +109,7 @@ class SizeSearch:
         self._least, error = (float(self._exact[size] / self._unit) for size in (self._leader, m))
         variance = max(error - self._squared_bias(m), error * 1e-12, _TINY)
         self._levels[m] = math.log(min(variance, 1 / _TINY) / self._shape(m))
-        self._guess = cache(self._find_guess)
+        self._guess, self._nodes = cache(self._find_guess), cache(self._find_nodes)
         for middle in self._levels:
             ends = [self._next(middle, -1), self._next(middle, 1)]
             if all(end in self._levels for end in ends):
@@ -175,7 +176,7 @@ class SizeSearch:
         except NotEnoughData:  # a formula that has no value at this size
             return None
 
-    def _squared_bias(self, m: int) -> float:
+    def _find_squared_bias(self, m: int) -> float:
         bias = self._bias(m)
         return math.inf if bias is None else float(bias**2 / self._unit)
 
@@ -188,13 +189,15 @@ class SizeSearch:
         except NotEnoughData:
             return 1
 
-    def _nodes(self, m: int) -> list[int]:
+    def _find_nodes(self, m: int) -> list[int]:
         """Three known sizes near m. If it can be, they are far enough apart that their jitter does not grow."""
         nearest, *others = sorted(self._levels, key=lambda size: abs(math.log(size / m)))
         nodes, least = [nearest], abs(math.log(nearest / m)) / 2
         for size in others:
             if all(abs(math.log(size / node)) >= least for node in nodes):
                 nodes.append(size)
+                if len(nodes) == 3:
+                    break
         return (nodes + [size for size in others if size not in nodes])[:3]
 
     def _through(self, nodes: list[int], m: int) -> float:

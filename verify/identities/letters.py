@@ -86,7 +86,7 @@ class Letters:
     def _leave(self, name: str, advice: str, usual: Any) -> None:
         self.loose[name] = advice
         is_tied = self.usual is not None and usual not in (None, sympy.false)
-        self.usual = self.usual & usual if is_tied else None
+        self.usual = sympy.And(self.usual, usual) if is_tied else None
 
 
 def even(part: Any, names: set[str]) -> Any:

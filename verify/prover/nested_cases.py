@@ -64,7 +64,7 @@ def _step(condition: Any) -> Any:
         equal = sympy.KroneckerDelta(*condition.args)
         return equal if isinstance(condition, sympy.Eq) else 1 - equal
     if condition.is_Relational:
-        return sympy.Heaviside(condition.gts - condition.lts, int("=" in condition.rel_op))
+        return sympy.Heaviside(condition.gts - condition.lts, sympy.S(int("=" in condition.rel_op)))
     condition = condition.to_nnf()
     if isinstance(condition, sympy.And):
         return sympy.Mul(*map(_step, condition.args))

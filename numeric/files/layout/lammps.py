@@ -88,16 +88,16 @@ def _from_yaml(lines: Iterator[Line]) -> Iterator[Line]:
 def _without_constraints(lines: Iterator[Line]) -> Iterator[Line]:
     """Older versions begin these rows with a bare type. That is no step, since it is below the title's."""
     header: list[str] = []
-    step = None
+    step = -1  # outside the statistics
     for line, text in lines:
         words = text.split()
         if title := _CONSTRAINT_TITLE.fullmatch(text):
             step = int(title[1])
             continue
-        row = step is not None and _CONSTRAINT_ROW.fullmatch(text)
+        row = step >= 0 and _CONSTRAINT_ROW.fullmatch(text)
         if row and (row[1] or (header and (len(words) != len(header) or int(row[2]) < step))):
             continue
-        step = None
+        step = -1
         if words[:1] == ["Step"] or text.startswith(END_OF_RUN):
             header = words if words[0] == "Step" else []
         yield line, text
