@@ -72,6 +72,25 @@ class Model:
         parts = [*self.parameters, *([] if self.chain is None else [self.chain])]
         return set().union(*(part.free_symbols for part in parts))
 
+    def exists_for(self) -> Expr:
+        """Conditions that the parameters of a process meet. Listed autocovariances must meet more."""
+        if self.rho is not None:
+            return (self.rho > 0) & (self.rho < 1)
+        if self.chain is not None:
+            chances = [chance >= 0 for row in self.chain.transitions for chance in row]
+            return sympy.And(*chances, *(value**2 >= 0 for value in self.chain.values))
+        first, *later = self.lags
+        found = [first > 0]
+        if self.is_finite and self.free_symbols != first.free_symbols and later:  # the spectrum at 0 and at π
+            found += [first + 2 * sum(lag * z**k for k, lag in enumerate(later, 1)) >= 0 for z in (1, -1)]
+        found += [self.fourth >= -2 * first**2] * (self.fourth != 0) + [self.phi >= 0] * (self.third != 0)
+        row = list(self.ar)
+        while row:  # each partial autocorrelation, by Durbin's recursion backwards
+            *rest, last = row
+            found += [last > -1, last < 1]
+            row = [(one + last * other) / (1 - last**2) for one, other in zip(rest, rest[::-1], strict=True)]
+        return sympy.And(*found)
+
     def replaced(self, read: Callable[[Expr], Expr]) -> "Model":
         """The model with its parameters read anew, as they may share symbols with the sizes."""
         lags, ar = tuple(map(read, self.lags)), _trimmed(map(read, self.ar))

@@ -14,6 +14,7 @@ import sympy
 
 from ...core import BadParameter, NotEnoughData, NotExact, TooLarge
 from ...core.budget import limited, within
+from ...core.parameters import real
 from ..algebra.laurent import eventually
 from ..derivation.closed_forms import Piece
 from ..derivation.problem import Problem
@@ -127,8 +128,11 @@ class Use:
 
     def moved(self, change: Callable[[Expr], Expr]) -> "Use":
         point = {symbol: sympy.S(change(value)) for symbol, value in self.point.items()}
-        # 8.0 is the size 8. SymPy's evalf turns what it substitutes into floats.
-        return replace(self, point=point | {size: _exact(point[size]) for size in self.source.sizes})
+        # 8.0 is the size 8, as SymPy's evalf turns what it substitutes into floats. With all sizes known, 2.5 is 5/2.
+        is_known = all(point[size].is_number for size in self.source.sizes)
+        return replace(
+            self, point=point | {size: _exact(point[size], is_known) for size in self.source.sizes}
+        )
 
     def anew(self) -> "Recipe":
         """Derived with the sizes in place. The parameters go in afterwards, as they do into a formula."""
@@ -144,8 +148,10 @@ class Use:
         values = [self.point[size] for size in self.source.sizes]
         if any(map(_is_no_size, values)) or (not self.by_cases and self._serves()):
             return None
-        are_sizes = all(value.is_Integer and value > 0 for value in values if value.is_number)
-        if self.defined_for is sympy.false:
+        numbers = [value for value in values if value.is_number]
+        are_sizes = all(value.is_Integer and value > 0 for value in numbers)
+        # That condition speaks of whole numbers alone: b = 5/4 with m = 8 is a run of 10.
+        if self.defined_for is sympy.false and all(value.is_Integer for value in numbers):
             # SymPy's limit and series put in 0, and need the formula's value there.
             return Recipe(sympy.nan, {}) if are_sizes and not self.formula.has(sympy.zoo) else None
         try:
@@ -300,9 +306,9 @@ def is_right_everywhere(constant: Expr, recipe: Recipe) -> bool | None:
     return None
 
 
-def _exact(value: Expr) -> Expr:
-    whole = {x: sympy.Integer(int(x)) for x in value.atoms(sympy.Float) if (x - int(x)).is_zero}
-    return sympy.S(value.xreplace(whole))
+def _exact(value: Expr, fractions_too: bool) -> Expr:
+    floats = [x for x in value.atoms(sympy.Float) if fractions_too or (x - int(x)).is_zero]
+    return sympy.S(value.xreplace({x: sympy.Rational(real("a size", x)) for x in floats}))
 
 
 def _is_no_size(value: Expr) -> bool:

@@ -36,7 +36,8 @@ def formula(
     and not for its formula. If a proof misses some of those sizes, its text and `.valid_for` say where it
     holds. A counterexample is confirmed by the exact value at its sizes.
 
-    `Ybar` is the mean of Y[1] … Y[n]. Beside a moment, `n` is its run's length, and its autocovariance is even.
+    `Ybar` is the mean of Y[1] … Y[n]. Beside a moment, `n` is its run's length, its autocovariance is even,
+    and a counterexample has parameters for which its process exists.
 
     >>> from tavc.core import Stationary
     >>> from tavc.symbolic import n, variance_of_mean
@@ -64,6 +65,9 @@ def formula(
         return max(deadline - time.monotonic(), _LEAST_TIME)
 
     outcome = attempt(letters.where, timeout)
+    is_open = outcome.verdict == "refuted" or (not outcome.ok and time.monotonic() < deadline)
+    if is_open and letters.keep_to_the_processes(outcome.counterexample):
+        outcome = attempt(letters.where, time_left())
     if outcome.verdict == "refuted" and letters.loose:
         tied = None if letters.usual is None else attempt(letters.where & letters.usual, time_left())
         if tied is None or tied.verdict != "refuted":

@@ -1,4 +1,4 @@
-"""The letters of a claim that are no free unknowns: Ȳ, the run's length n, and the like.
+"""The letters of a claim that are no free unknowns: Ȳ, the run's length n, a process's φ, and the like.
 
 A counterexample that gave them arbitrary values would refute a true claim.
 """
@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from ...core.expressions.sums import REPEATED
 from ...symbolic.letters import Y, Ybar, n
+from ...symbolic.ranges.pieces import put
 from ...symbolic.ranges.recipes import Recipe
 
 
@@ -38,6 +39,25 @@ class Letters:
     def meant(self, part: Any) -> Any:
         """With Ȳ written out, and no autocovariance at a negative lag."""
         return even(part.xreplace(self._mean), self._even)
+
+    def keep_to_the_processes(self, counterexample: dict[Any, Any] | None) -> bool:
+        """Narrow `where` to the parameters that a process can have, unless the counterexample has such.
+
+        A proof is tried without this first, since it is then quicker and says more.
+        """
+        try:
+            found = self._recipe.readings(lambda p: p.model.exists_for() if p.model.free_symbols else True)
+        except TypeError:  # a parameter was replaced by a complex number
+            return False
+        if not (exists := sympy.And(*found)).free_symbols:
+            return False
+        named = {key.name: value for key, value in (counterexample or {}).items() if key.is_Symbol}
+        point = {symbol: named[symbol.name] for symbol in exists.free_symbols if symbol.name in named}
+        is_real = all(value.is_real for value in point.values())
+        if counterexample is not None and is_real and put(exists, point) not in (sympy.false, sympy.nan):
+            return False
+        self.where &= exists
+        return True
 
     def _tie_mean(self) -> None:
         bases = [x for x in self._recipe.template.atoms(sympy.IndexedBase) if x.name == Y.name]

@@ -9,7 +9,19 @@ from sympy import Eq, Rational
 from sympy.core.rules import Transform
 
 from tavc import symbolic
-from tavc.core import AR1, MA1, NBM, OBM, Area, BadParameter, BatchMeans, NotExact, PartialBatch, Stationary
+from tavc.core import (
+    AR1,
+    MA1,
+    NBM,
+    OBM,
+    Area,
+    BadParameter,
+    BatchMeans,
+    NotExact,
+    PartialBatch,
+    Spectral,
+    Stationary,
+)
 from tavc.core.parameters import symbol
 from tavc.symbolic import b, i, j, k, m, n, p
 
@@ -219,3 +231,18 @@ def test_released_programs_notice_nothing(moment):
     for position, operation in enumerate(OPERATIONS):
         ours, theirs = operation(value), operation(formula)
         assert (ours, str(ours)) == (theirs, str(theirs)), position
+
+
+def test_a_fraction_of_batches_that_makes_a_run():
+    variance = symbolic.variance(OBM(m), n=b * m)
+    assert variance.subs({b: Rational(5, 4), m: 8}) == SHORT
+    assert variance.subs(b, n / m).subs({n: 10, m: 8}) == SHORT
+    assert variance.subs(b, Rational(5, 4)).subs(m, 8) == SHORT
+    assert float(variance.subs({b: 10 / 8, m: 8})) == pytest.approx(float(SHORT))
+
+
+def test_a_float_may_be_a_bandwidth_and_is_otherwise_no_size():
+    assert float(symbolic.mean(Spectral(m), n).subs({m: 2.5, n: 10})) == pytest.approx(19 / 25)
+    variance = symbolic.variance(NBM(m), b * m)
+    assert float(variance.subs(b, 7.3)) == pytest.approx(2 / 6.3)
+    assert float(variance.subs({b: 7.3, m: 3})) == pytest.approx(2 / 6.3)

@@ -1,10 +1,10 @@
 """A letter with a meaning gets no arbitrary value in a counterexample."""
 
 import pytest
-from sympy import Eq, Function, Sum, Symbol, floor, symbols
+from sympy import Eq, Function, O, Sum, Symbol, floor, oo, symbols
 
 from tavc import symbolic, verify
-from tavc.core import AR1, MA1, NBM, OBM, Stationary
+from tavc.core import AR1, ARMA, EAR1, IID, MA1, NBM, OBM, Markov, Stationary
 from tavc.symbolic import R, Y, Ybar, b, gamma, m, n, sigma2
 
 i, j, h = symbols("i j h", integer=True)
@@ -110,3 +110,31 @@ def test_any_other_function_is_not_but_the_text_says_if_that_is_all():
     assert outcome.verdict == "refuted"
     assert outcome.text.endswith("It does hold for an even R, such as an autocovariance.")
     assert "even" not in verify.formula(Sum(R(h), (h, -n, n)), 2 * Sum(R(h), (h, 0, n))).text
+
+
+def test_a_claim_need_hold_only_where_the_process_exists():
+    phi, variance = symbols("phi variance")
+    expansion = -2 * phi * (b + 1) / ((1 - phi) ** 2 * b * m) + O(1 / m**2, (m, oo))
+    outcome = verify.formula(expansion, symbolic.bias(NBM(m), b * m, AR1(phi)))
+    assert outcome.verdict == "proved"
+    assert "phi < 1 and phi > -1" in outcome.text
+    claim = 2 * abs(variance) ** 2 / (b - 1)
+    assert verify.formula(claim, symbolic.variance(NBM(m), b * m, IID(variance))).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    "process",
+    [
+        lambda u, v: AR1(u),
+        lambda u, v: EAR1(u),
+        lambda u, v: IID(u, v),
+        lambda u, v: ARMA([u], [v]),
+        lambda u, v: Stationary([u, v]),
+        lambda u, v: Markov([[1 - u, u], [v, 1 - v]], [0, 1]),
+    ],
+)
+def test_a_counterexample_is_a_process(process):
+    u, v = symbols("u v")
+    outcome = verify.formula(7, symbolic.variance(NBM(1), n, process(u, v)), where=n >= 4)
+    point = outcome.counterexample
+    assert outcome.values[1] == symbolic.variance(NBM(1), point[n], process(point[u], point.get(v)))

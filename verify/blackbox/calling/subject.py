@@ -10,7 +10,7 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NoReturn, Self
 
@@ -50,6 +50,7 @@ class Subject:
         self.has_crashed = False
         self.hang: Reply | None = None
         self._function = function
+        self._convert: Callable[[float, Array], float] | None = None
         self._quiet = np.errstate(all="ignore")  # its answers may be any doubles, whatever np.seterr says
         self._longest = 0
         self._has_answered = False
@@ -81,11 +82,30 @@ class Subject:
         return self.replies([series])[0]
 
     def replies(self, series: Iterable[Array]) -> list[Reply]:
+        rows, convert = list(series), self._convert
+        replies = self._own_replies(rows)
+        if convert is None:
+            return replies
+        return [
+            one if one.failure else Reply(convert(one.value, row))
+            for row, one in zip(rows, replies, strict=True)
+        ]
+
+    @contextlib.contextmanager
+    def converted(self, convert: Callable[[float, Array], float]) -> Iterator[None]:
+        """Within it, the subject is `convert` of the function's value and the series."""
+        self._convert = convert
+        try:
+            yield
+        finally:
+            self._convert = None
+
+    def _own_replies(self, rows: list[Array]) -> list[Reply]:
         if self.command and not self.hang:
-            replies = self.command.replies(list(series), self.timeout)
+            replies = self.command.replies(rows, self.timeout)
             self.hang = next((reply for reply in replies if reply.timed_out), None)
             return replies
-        rows, replies = list(series), []
+        replies = []
         while len(replies) < len(rows) and not self.hang:
             if not (self._worker and self._worker.is_alive):
                 self._worker = self._kind(self._function, self.timeout)

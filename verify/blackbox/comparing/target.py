@@ -24,7 +24,7 @@ from ....core import (
     parse_number,
 )
 from ....core.formula import as_estimator
-from ....core.parameters import has_symbols, real
+from ....core.parameters import has_symbols, is_expression, real
 from ..calling.calibration import UNDERFLOW, Printing
 from ..calling.probes import noise
 from ..calling.replies import Array
@@ -43,7 +43,10 @@ class Target:
     ) -> None:
         estimator = parse(estimator) if isinstance(estimator, str) else as_estimator(estimator)
         if not isinstance(estimator, Estimator):
-            raise BadParameter(f"expected an estimator with numbers in it, such as OBM(4), not {estimator!r}")
+            advice = ": give an expression as Formula(...)" * is_expression(estimator)
+            raise BadParameter(
+                f"expected an estimator with numbers in it, such as OBM(4), not {estimator!r}{advice}"
+            )
         if letters := sorted(map(str, estimator.free_symbols)):
             raise BadParameter(
                 f"expected an estimator with numbers in it, such as OBM(4), but {estimator!r} has no value "

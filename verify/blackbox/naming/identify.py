@@ -1,7 +1,7 @@
 """`identify`: what a function computes, from its values alone.
 
 It is tried as a quadratic form, then as another package's rule, and then on longer series in case it needs
-them. What is left without a name is described by its lag weights.
+them, or as a form over the data's variance. What is left without a name is described by its lag weights.
 """
 
 from collections.abc import Sequence
@@ -17,6 +17,7 @@ from .least_length import MAX_LENGTH, lengthened
 from .quadratic import ADAPTIVE, COARSEST, Finding, examine
 from .report import Identity
 from .rules import descriptions
+from .rules.outputs import USUAL, Output
 from .rules.search import Likeness, search
 
 
@@ -67,8 +68,40 @@ def _further(subject: Subject, found: Finding, may_lengthen: bool) -> Identity:
     if likeness and not likeness.contrary:
         return as_rule(subject, likeness, found.n)
     report = _at_best_length(subject, found, may_lengthen)
+    if report.is_quadratic is False and not report.lengths and not subject.is_slow:
+        there = found if report.n == found.n else _at(subject, report.n)
+        report = _as_ratio(subject, there, may_lengthen) or report
     is_open = likeness and report.is_quadratic is False and not report.lengths
     return descriptions.with_relative(report, likeness) if likeness and is_open else report
+
+
+def _as_ratio(subject: Subject, plain: Finding, may_lengthen: bool) -> Identity | None:
+    """The report on τ or an effective sample size that is made of a named quadratic form."""
+    if not (plain.calibration and abs(plain.calibration.degree) < 0.1 and plain.calibration.values.std()):
+        return None
+    named: list[tuple[Output, Identity]] = []
+    for output in (each for each in USUAL if each.is_ratio):
+        with subject.converted(output.sigma2):
+            found = _at(subject, plain.n)
+            report = (lengthened(subject, found, partial(_at, subject)) if may_lengthen else found).report
+        if report.is_quadratic and report.lengths:
+            named.append((output, report))
+    if not named:
+        return None
+    # The two variances of the data differ by a factor, and the right one leaves the plainest scale.
+    output, report = min(named, key=lambda pair: len(pair[1].description))
+    return Identity(
+        report.n,
+        f"{output.words[0].upper()}{output.words[1:]}, with this for σ²: {report.description}",
+        False,
+        conventions=report.conventions,
+        lengths=report.lengths,
+        nearest=report.estimator or report.nearest,
+        nearest_scale=report.scale or report.nearest_scale,
+        notes=report.notes,
+        output=output.name,
+        lag_weights=report.lag_weights,
+    )
 
 
 def as_rule(subject: Subject, likeness: Likeness, n: int) -> Identity:
