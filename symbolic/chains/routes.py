@@ -2,13 +2,17 @@
 
 A short run, a function or a matrix goes through the estimators' matrices (`short_runs.py`). Otherwise their terms
 are summed in closed form (`ordered_sums.py`), which stays exact for a chain of one mode (`one_mode.py`), and gives
-a Float for any other (`long_runs.py`).
+a Float for any other (`long_runs.py`). If that is slow, doubles take over: by matrices, or by `windows.py`.
 """
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ...core import Estimator, NotExact, TooLarge
+from ...core.budget import within
 from ..algebra.summands import Algebra
 from ..derivation.closed_forms import Solution, has_sizes
 from ..derivation.problem import Problem
@@ -18,8 +22,10 @@ from ..forms.float_matrix import MAX_FLOAT_ORDER
 from ..formulas.products import NoClosedForm
 from .long_runs import by_modes
 from .one_mode import in_closed_form
-from .short_runs import by_matrices, is_exact
+from .short_runs import by_matrices, in_doubles, is_exact, is_quick_in_doubles, twice_in_doubles
+from .windows import by_windows, is_quick_by_windows
 
+_SECONDS_BEFORE_WAY_OUT = 6
 _MAX_SYMBOLIC_ORDER = 8  # past this, a closed form in the probabilities is quicker than a matrix of them
 
 
@@ -37,6 +43,11 @@ def answer(problem: Problem) -> Expr | Solution:
             return by_matrices(problem)
     elif problem.n <= _MAX_SYMBOLIC_ORDER:
         return by_matrices(problem)
+    if way_out := _way_out(problem):
+        with suppress(NoClosedForm, TooLarge):
+            return within(_SECONDS_BEFORE_WAY_OUT, lambda: Solution(problem))
+        with suppress(TooLarge):  # doubles may keep too few digits
+            return way_out()
     try:
         return Solution(problem)
     except (NoClosedForm, TooLarge) as error:
@@ -47,6 +58,19 @@ def answer(problem: Problem) -> Expr | Solution:
         raise TooLarge(
             f"n = {problem.n} is too large for a formula that needs its matrix: {error.obstacle}"
         ) from None
+
+
+def _way_out(problem: Problem) -> Callable[[], Expr] | None:
+    """Another way that is quick, since the sums of a weight with waves or a high degree may take minutes."""
+    if problem.symbols() or not problem.estimators:
+        return None
+    if is_exact(problem):
+        return partial(by_matrices, problem)
+    if problem.digits != problem.model.chain.usual_digits:
+        return None
+    if is_quick_by_windows(problem):
+        return partial(twice_in_doubles, problem, problem.estimators[0].m, by_windows)
+    return partial(in_doubles, problem) if is_quick_in_doubles(problem) else None
 
 
 def level_of(problem: Problem) -> Expr:

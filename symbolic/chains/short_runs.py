@@ -24,6 +24,7 @@ from .walk import Product, Walk
 _MAX_SYMBOLIC_CELLS, _MAX_EXACT_CELLS, _MAX_BALL_CELLS = 4_000, 40_000, 250_000
 _MAX_IRRATIONAL_ORDER = 12
 _MAX_DOUBLE_WORK = 2 * 10**11
+_MAX_QUICK_ORDER = 1200
 _LEAST_DIGITS = 6
 
 
@@ -36,14 +37,30 @@ def is_exact(problem: Problem, patience: int = 1) -> bool:
     return cells <= _MAX_EXACT_CELLS * patience and n * chain.growth <= MAX_EXACT_BITS
 
 
+def is_quick_in_doubles(problem: Problem) -> bool:
+    """Whether that takes no more than ten seconds or so."""
+    n = int(problem.n)
+    return n <= _MAX_QUICK_ORDER and _double_work(problem.model.chain, n) <= _MAX_DOUBLE_WORK
+
+
+def _double_work(chain: Any, n: int) -> int:
+    states = chain.states(n, 53)
+    return n * n * states * (n + 8 * states)
+
+
 def by_matrices(problem: Problem) -> Expr:
     chain, n = problem.model.chain, int(problem.n)
     cells = n * n * chain.states(n)
     if cells > _MAX_BALL_CELLS and not problem.symbols():
-        return _in_doubles(problem)
+        return in_doubles(problem)
     made = cache(lambda number: np.array(quadratic_form(problem.estimators[number], n).tolist()))
     same = len(problem.estimators) == 2 and problem.estimators[0] is problem.estimators[1]
-    forms = [made(0 if same else number) for number in range(len(problem.estimators))]
+    try:
+        forms = [made(0 if same else number) for number in range(len(problem.estimators))]
+    except TooLarge:  # as with many irrational entries
+        if problem.symbols():
+            raise
+        return in_doubles(problem)
     entries = {entry for form in forms for entry in form.flat}
     numbers = entries | chain.parameters
 
@@ -76,24 +93,28 @@ def roughly(problem: Problem, forms: list[np.ndarray]) -> float:
     return _formula(problem, forms, _double_operators(problem.model.chain, int(problem.n)), float, np.matmul)
 
 
-def _in_doubles(problem: Problem) -> Expr:
-    """The digits on which two runs agree, less two. In the second, every input is off by a rounding."""
+def in_doubles(problem: Problem) -> Expr:
     chain, n = problem.model.chain, int(problem.n)
-    states = chain.states(n, 53)
-    if n * n * states * (n + 8 * states) > _MAX_DOUBLE_WORK:
-        raise TooLarge(f"n = {n} is past the limit for a matrix on a chain of {states} states")
-    forms, generator = (
-        [float_form(estimator, n) for estimator in problem.estimators],
-        np.random.default_rng(0),
-    )
+    if _double_work(chain, n) > _MAX_DOUBLE_WORK:
+        raise TooLarge(f"n = {n} is past the limit for a matrix on a chain of {chain.states(n, 53)} states")
+    return twice_in_doubles(problem, n, partial(_formula, convert=float, times=np.matmul))
+
+
+def twice_in_doubles(problem: Problem, order: int, evaluate: Callable[..., float]) -> Expr:
+    """The digits on which two runs agree, less two. In the second, every input is off by a rounding.
+
+    `evaluate` takes the problem, its estimators' matrices of this order, and the chain's operators.
+    """
+    chain, n, generator = problem.model.chain, int(problem.n), np.random.default_rng(0)
+    forms = [float_form(estimator, order) for estimator in problem.estimators]
     exact = _double_operators(chain, n)
 
     def shaken(part: np.ndarray) -> np.ndarray:
         return part * (1 + generator.choice([-2, 2], part.shape) * np.finfo(float).eps)
 
     with np.errstate(all="ignore"):
-        value = _formula(problem, forms, exact, float, np.matmul)
-        other = _formula(problem, [*map(shaken, forms)], [*map(shaken, exact)], float, np.matmul)
+        value = evaluate(problem, forms, exact)
+        other = evaluate(problem, [*map(shaken, forms)], [*map(shaken, exact)])
     is_usable = np.isfinite(other - value) and abs(value) > 1e-280
     kept = int(-log10(max(abs(other / value - 1), 1e-15))) - 2 if is_usable else 0
     if kept < (_LEAST_DIGITS if problem.digits == chain.usual_digits else problem.digits):

@@ -22,7 +22,7 @@ _REACH = 200  # the square of the quadratic spectral window falls as t⁻⁴
 def flatness(window: Any, order: int) -> Expr:
     """The c in w(t) ≈ 1 − c·tᵏ near 0."""
     shape = _shape(window)
-    first = sympy.piecewise_fold(shape.rewrite(sympy.Piecewise))
+    first: Expr = sympy.piecewise_fold(shape.rewrite(sympy.Piecewise))
     if first.is_Piecewise:
         first = next(value for value, condition in first.args if condition.subs(t, _NEAR_0))
     constant = sympy.limit((1 - first) / t**order, t, 0, "+")
@@ -36,7 +36,7 @@ def twice_the_square(window: Any) -> Expr:
     """2·∫w², over positive and negative t."""
     from scipy import integrate
 
-    square = sympy.piecewise_fold(_shape(window).rewrite(sympy.Piecewise) ** 2)
+    square: Expr = sympy.piecewise_fold(_shape(window).rewrite(sympy.Piecewise) ** 2)
     if square.is_Piecewise:  # a value at one point, such as t = 0, adds nothing
         square = sympy.Piecewise(*(case for case in square.args if not isinstance(case.cond, sympy.Eq)))
     if window is QUADRATIC_SPECTRAL:

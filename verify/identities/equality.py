@@ -148,6 +148,7 @@ def _judge(problem: Problem, truth: bool) -> Outcome:
 def _decide(problem: Problem, truth: bool) -> Outcome:
     search, proof = Search(problem), None
     search.simple(12)
+    search.enter(500)
     if search.counterexample is None:
         with contextlib.suppress(*REFUSALS):
             proof = Proof(problem)

@@ -49,7 +49,8 @@ class Letters:
             found = self._recipe.readings(lambda p: p.model.exists_for() if p.model.free_symbols else True)
         except TypeError:  # a parameter was replaced by a complex number
             return False
-        if not (exists := sympy.And(*found)).free_symbols:
+        exists: Any = sympy.And(*found)
+        if not exists.free_symbols:
             return False
         named = {key.name: value for key, value in (counterexample or {}).items() if key.is_Symbol}
         point = {symbol: named[symbol.name] for symbol in exists.free_symbols if symbol.name in named}
@@ -77,17 +78,25 @@ class Letters:
 
     def _tie_to_the_moments(self) -> None:
         points = [value for use in self._recipe.uses.values() for value in use.point.values()]
-        known = _names(*points, *self.where.atoms(sympy.Eq))
-        stray = {name: symbol for name, symbol in self._named.items() if name not in known}
+        own, equations = _names(*points), self.where.atoms(sympy.Eq)
+        stray = {name: symbol for name, symbol in self._named.items() if name not in own}
+        for equation in equations:
+            names = _names(equation)
+            alone = _names(*(side for side in equation.args if side.is_Symbol))
+            # Eq(n, 12) and Eq(Mod(n, m), 0) narrow the domain, and do not say what n is.
+            kept = {"n", "b"} if not names & own else {"n"} - alone
+            for name in names - kept:
+                stray.pop(name, None)
         if "n" in stray:
             if (length := self._one(lambda problem: problem.n)) is None:
                 self._leave("n", "The moments are not of one run's length: say what n is", None)
             else:
                 self.where &= sympy.Eq(stray["n"], length)
-        if "b" in stray and "m" in known:
-            length, batches = self._one(lambda problem: problem.n), stray["b"] * self._named["m"]
+        if "b" in stray:
+            length, size = self._one(lambda problem: problem.n), self._one(_batch_size)
             advice = "The moment has no b: write floor(n/m) for it, or give where=Eq(n, b*m)"
-            self._leave("b", advice, None if length is None else sympy.Eq(length, batches))
+            is_known = length is not None and size is not None and size != 0
+            self._leave("b", advice, sympy.Eq(length, stray["b"] * size) if is_known else None)
         readers = {
             "sigma2": lambda problem: problem.model.tavc(),
             "gamma_1": lambda problem: 2 * problem.model.lag_sum(1),
@@ -105,8 +114,8 @@ class Letters:
 
     def _leave(self, name: str, advice: str, usual: Any) -> None:
         self.loose[name] = advice
-        is_tied = self.usual is not None and usual not in (None, sympy.false)
-        self.usual = sympy.And(self.usual, usual) if is_tied else None
+        ties: Any = self.usual, usual
+        self.usual = None if None in ties or usual is sympy.false else sympy.And(*ties)
 
 
 def even(part: Any, names: set[str]) -> Any:
@@ -116,6 +125,13 @@ def even(part: Any, names: set[str]) -> Any:
         return isinstance(call, AppliedUndef) and call.name in names and len(call.args) == 1
 
     return part.replace(is_signed, lambda call: call.func(abs(call.args[0]))) if names else part
+
+
+def _batch_size(problem: Any) -> Any:
+    """The m of a built-in estimator or of a formula, or 0."""
+    estimator = next(iter(problem.estimators), None)
+    named = (symbol for symbol in getattr(estimator, "free_symbols", ()) if symbol.name == "m")
+    return getattr(estimator, "m", None) or next(named, 0)
 
 
 def _names(*parts: Any) -> set[str]:

@@ -64,7 +64,8 @@ def _step(condition: Any) -> Any:
         equal = sympy.KroneckerDelta(*condition.args)
         return equal if isinstance(condition, sympy.Eq) else 1 - equal
     if condition.is_Relational:
-        return sympy.Heaviside(condition.gts - condition.lts, sympy.S(int("=" in condition.rel_op)))
+        at_0: Any = int("=" in condition.rel_op)
+        return sympy.Heaviside(condition.gts - condition.lts, at_0)
     condition = condition.to_nnf()
     if isinstance(condition, sympy.And):
         return sympy.Mul(*map(_step, condition.args))

@@ -18,6 +18,7 @@ MAX_LANDMARKS = 40
 MAX_STEPS = 60_000  # of evaluation, in each round of the search
 UNSETTLED_STEPS = 1_000  # for a point that took every precision
 
+_FEW = 3
 _HALF = sympy.S.Half
 _SIMPLE = (1, 2, 3, 0, -1, _HALF, 4, -2, 5, -_HALF, 3 * _HALF, sympy.I, 7, -3, sympy.sqrt(2), sympy.pi)
 _FURTHER = (
@@ -56,11 +57,17 @@ class Search:
 
     def simple(self, count: int) -> None:
         """Try the first points in order of simplicity, so that a counterexample is easy to check by hand."""
+        self._try_all(itertools.islice(self._simplest(), count))
+
+    def enter(self, count: int) -> None:
+        """Go on in that order until a few points lie in the domain. They may spare a long search for a proof."""
+        points = itertools.islice(self._simplest(), count)
+        self._try_all(itertools.takewhile(lambda _: len(self._inside) < _FEW, points))
+
+    def _simplest(self) -> Iterator[dict[Any, Any]]:
         symbols = self._problem.symbols
         pools = [_allowed(symbol, _SIMPLE) for symbol in symbols]
-        self._try_all(
-            dict(zip(symbols, values, strict=True)) for values in itertools.islice(_by_rank(pools), count)
-        )
+        return (dict(zip(symbols, values, strict=True)) for values in _by_rank(pools))
 
     def scattered(self, count: int) -> None:
         """Try small, large and awkward values, and those beside the numbers in the formulas."""

@@ -138,3 +138,17 @@ def test_a_counterexample_is_a_process(process):
     outcome = verify.formula(7, symbolic.variance(NBM(1), n, process(u, v)), where=n >= 4)
     point = outcome.counterexample
     assert outcome.values[1] == symbolic.variance(NBM(1), point[n], process(point[u], point.get(v)))
+
+
+@pytest.mark.parametrize("where", [Eq(n, 12), Eq(n % 2, 0), Eq(n % m, 0), n >= 4 * m])
+def test_a_condition_on_n_does_not_untie_it(where):
+    assert verify.formula(2 * m / (n - m), symbolic.variance(NBM(m), b * m), where=where).ok
+    assert verify.formula(2 * m / n, symbolic.variance(NBM(m), b * m), where=where).verdict == "refuted"
+
+
+@pytest.mark.parametrize("size", [4, symbolic.k])
+def test_b_counts_batches_of_any_size(size):
+    variance = symbolic.variance(NBM(size), n)
+    assert verify.formula(2 / (b - 1), variance).verdict == "undecided"
+    point = verify.formula(2 / b, variance).counterexample
+    assert point[n] == point[b] * point.get(size, size)

@@ -16,6 +16,7 @@ from ....core import (
     Auto,
     BadParameter,
     Estimator,
+    Formula,
     NotEnoughData,
     NotExact,
     Regenerative,
@@ -47,6 +48,10 @@ class Target:
             raise BadParameter(
                 f"expected an estimator with numbers in it, such as OBM(4), not {estimator!r}{advice}"
             )
+        if estimator.is_quadratic and [*map(str, estimator.free_symbols)] == ["n"]:
+            estimator = Formula(
+                estimator.formula
+            )  # such as Spectral(n/4), whose size changes with the length
         if letters := sorted(map(str, estimator.free_symbols)):
             raise BadParameter(
                 f"expected an estimator with numbers in it, such as OBM(4), but {estimator!r} has no value "

@@ -247,3 +247,11 @@ def test_the_failing_input_shows_the_diagnosed_fault_and_not_another(by_hand, na
     verdict = verify.check(lambda y: function(by_hand, y) if len(y) >= 20 else np.var(y), estimator, n=30)
     example = verdict.counterexample
     assert len(example.data) >= 20 and shows(example.data, example.got, float(example.expected))
+
+
+def test_a_size_in_proportion_to_n():
+    def bartlett(y, m):
+        return numeric.estimate(y, Spectral(m)).sigma2
+
+    assert verify.check(lambda y: bartlett(y, len(y) / 4), "Spectral(n/4)").ok
+    assert not verify.check(lambda y: bartlett(y, len(y) // 4), "Spectral(n/4)").ok
