@@ -1,7 +1,8 @@
 """Fast exact polynomials and their ratios, in generators that stand for SymPy expressions."""
 
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import compress
 from typing import Any, TypeVar
 
 import flint
@@ -118,6 +119,16 @@ class Ring:
 
     def atoms_of(self, poly: Poly) -> list[Any]:
         return [atom for atom, degree in zip(self.atoms, poly.degrees(), strict=False) if degree > 0]
+
+    def short_terms(self, poly: Poly) -> tuple[tuple[int, ...], Iterator[tuple[tuple[int, ...], Any]]]:
+        """The places of the generators that occur, and each term's degrees in those alone, with its coefficient.
+
+        In a ring of its own generators, a polynomial's exponents are read far sooner.
+        """
+        present = tuple(compress(range(len(self.atoms)), poly.degrees()))
+        own = flint.fmpq_mpoly_ctx.get(("x", len(present) + 1), "lex")
+        short = poly.project_to_context(own, {at: to for to, at in enumerate(present)})
+        return present, zip(short.monoms(), short.coeffs(), strict=True)
 
     def polynomial(self, expression: Expr) -> Poly:
         """The expression as a polynomial. The inverse of a denominator becomes a generator."""

@@ -8,7 +8,6 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache, cached_property, reduce
-from itertools import compress
 from typing import Any
 
 import flint
@@ -64,11 +63,8 @@ class Contraction:
                 (u, e - at) for u, e, at in zip(units, power.steps, anchor, strict=True) if e != at
             )
             fixed = (number(1 / bottom), 1), (number(Factor((0,) * len(bases), power.turn)), 1)
-            # In a ring of its own generators alone, a polynomial's exponents are read far sooner.
-            present = tuple(compress(range(len(atoms)), poly.degrees()))
-            ring = flint.fmpq_mpoly_ctx.get(("x", len(present) + 1), "lex")
-            short = poly.project_to_context(ring, {at: to for to, at in enumerate(present)})
-            for degrees, coefficient in zip(short.monoms(), short.coeffs(), strict=True):
+            present, terms = algebra.ring.short_terms(poly)
+            for degrees, coefficient in terms:
                 coupled, moving, constant = read(present, degrees)
                 grouped[anchor, coupled].append((offsets + moving, fixed + constant, coefficient))
         self._factors = list(numbers)

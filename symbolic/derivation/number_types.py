@@ -36,10 +36,21 @@ class Balls:
     def __init__(self, algebra: Algebra, model: Model) -> None:
         self.ring, self.model = algebra.ring, model
         self.number, self.phase = cache(ball), cache(self._phase)
+        self._monomials: dict[str, Any] = {}
 
     def leaf(self, poly: Poly) -> Any:
+        if len(poly) != 1:
+            return self._by_horner(poly)
+        # A long sum has a few monomials, each many times. Their text is read far sooner than their degrees.
+        coefficient = poly.leading_coefficient()
+        if (name := str(monomial := poly / coefficient)) not in self._monomials:
+            self._monomials[name] = self._by_horner(monomial)
+        return self._monomials[name] * coefficient
+
+    def _by_horner(self, poly: Poly) -> Any:
         for atom in self.ring.atoms_of(poly):
-            return horner(list(map(self.leaf, by_powers(poly, self.ring.generator(atom)))), self.number(atom))
+            parts = by_powers(poly, self.ring.generator(atom))
+            return horner(list(map(self._by_horner, parts)), self.number(atom))
         return flint.arb(poly.leading_coefficient())
 
     def _phase(self, turn: Expr) -> Any:

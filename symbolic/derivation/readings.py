@@ -101,8 +101,7 @@ class Reading:
 
     def _in_balls(self, field: Any) -> list[Any]:
         return [
-            sum(in_balls(part, field.leaf, field.phase) for part in found) / field.leaf(bottom)
-            for found, bottom in self._parts
+            in_balls(found, field.leaf, field.phase) / field.leaf(bottom) for found, bottom in self._parts
         ]
 
     def _exactly(self, field: Any) -> list[Any]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache
-from itertools import product
+from itertools import groupby, product
 from math import factorial, prod
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ from ..algebra.sizes import Size, sample_of
 from ..algebra.summands import Algebra
 from ..expr import Expr
 from ..processes.roots import Root, Spectrum
-from .generating import Generating, Monomial, along, laurent, leaving
+from .generating import Generating, Monomial, Poles, along, laurent, leaving
 
 Point = tuple[Root | None, ...]  # a root for each slot, or None where the listed values have been put in
 
@@ -94,15 +94,35 @@ def _short(
     return Monomial(tuple(left * u for u in unit), ratio.turn)
 
 
-def in_balls(part: Part, leaf: Callable[[Poly], Any], phase: Callable[[Expr], Any]) -> Any:
-    """The real part of a sum whose sizes are numbers. At a pole it is the constant term of a series in ε."""
-    terms, singular = part.function.terms, part.singular
-    # Each point takes one product of matrices: the coefficients, by the poles and monomials that they go with.
-    groups = {poles: row for row, poles in enumerate({key.poles for key in terms})}
-    monomials = {monomial: column for column, monomial in enumerate({key.monomial for key in terms})}
+def in_balls(parts: list[Part], leaf: Callable[[Poly], Any], phase: Callable[[Expr], Any]) -> Any:
+    """The real part of a sum whose sizes are numbers."""
+    total = flint.arb(0)
+    for _, (first, *others) in groupby(parts, lambda part: id(part.function)):
+        table = _tabulated(first.function, leaf)
+        total += sum(_part_in_balls(part, table, phase) for part in (first, *others))
+    return total
+
+
+class _Table(NamedTuple):
+    """A function's coefficients, with a row for each product of poles and a column for each monomial."""
+
+    groups: list[Poles]
+    monomials: list[Monomial]
+    coefficients: Any
+
+
+def _tabulated(function: Generating, leaf: Callable[[Poly], Any]) -> _Table:
+    groups = {poles: row for row, poles in enumerate({key.poles for key in function.terms})}
+    monomials = {monomial: column for column, monomial in enumerate({key.monomial for key in function.terms})}
     coefficients = flint.acb_mat(len(groups), len(monomials))
-    for key, coefficient in terms.items():
+    for key, coefficient in function.terms.items():
         coefficients[groups[key.poles], monomials[key.monomial]] = leaf(coefficient)
+    return _Table(list(groups), list(monomials), coefficients)
+
+
+def _part_in_balls(part: Part, table: _Table, phase: Callable[[Expr], Any]) -> Any:
+    """Each point takes one product of matrices. At a pole the value is the constant term of a series in ε."""
+    (groups, monomials, coefficients), singular = table, part.singular
     depths = [sum(k for ratio, k in poles if ratio in singular) for poles in groups]
     length, direction = max(depths) + 1, leaving(singular) if singular else [0] * len(part.weights)
     growth = [_exponential(along(direction, monomial), length) for monomial in monomials]

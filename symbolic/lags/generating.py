@@ -8,13 +8,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
-from itertools import count
+from itertools import compress, count
 from math import comb, factorial, prod
 from typing import Any, NamedTuple
 
 import flint
 
-from ..algebra.ring import Poly, by_powers
+from ..algebra.ring import Poly
 from ..algebra.sizes import Size, poly_of, sample_of
 from ..algebra.summands import Algebra, Geometric, Product, Summand, product_at
 from ..algebra.zones import ORIGIN
@@ -79,17 +79,25 @@ class Generating:
             powers = tuple(dict(product).get(base, 0) for base in lags)
             return Monomial(powers, _within_a_turn(algebra.turn(product)))
 
-        def split(poly: Poly, poles: Poles) -> Iterator[tuple[Poles, Poly]]:
-            atom = next((atom for atom in ring.atoms_of(poly) if isinstance(atom, Geometric)), None)
-            if atom is None:
-                yield poles, poly
-                return
-            for power, part in enumerate(by_powers(poly, ring.generator(atom))):
-                yield from split(part, raised(poles, monomial(atom.ratio), power))
+        @cache
+        def read(used: tuple[tuple[int, int], ...]) -> tuple[Poles, Poly]:
+            """Powers of the ring's generators, as poles and the rest."""
+            poles, rest = frozenset(), ring.one
+            for at, degree in used:
+                if isinstance(atom := ring.atoms[at], Geometric):
+                    poles = raised(poles, monomial(atom.ratio), int(degree))
+                else:
+                    rest = rest * ring.generator(atom) ** degree
+            return poles, rest
 
         for powers, poly in summand.items():
-            for poles, part in split(poly, frozenset()):
-                self.add(Key(monomial(product_at(powers, ORIGIN)), poles), part * factor)
+            (present, terms), parts = ring.short_terms(poly), {}
+            for degrees, coefficient in terms:
+                poles, rest = read(tuple(compress(zip(present, degrees, strict=False), degrees)))
+                parts[poles] = parts[poles] + rest * coefficient if poles in parts else rest * coefficient
+            leading = monomial(product_at(powers, ORIGIN))
+            for poles, part in parts.items():
+                self.add(Key(leading, poles), part * factor)
         return self
 
     @property
