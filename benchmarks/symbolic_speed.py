@@ -1,6 +1,6 @@
 """CPU time and peak memory of the exact moments, each case in a fresh process, against their targets.
 
-python benchmarks/symbolic_speed.py [table] [million] [closed] [long] [formulas] [processes] [best]
+python benchmarks/symbolic_speed.py [table] [million] [closed] [long] [formulas] [processes] [hardest] [best]
 
 All parts run by default.
 """
@@ -83,8 +83,11 @@ def line(text: str, met: bool) -> bool:
 
 
 def timed(target: float, moment: Callable[..., Any], *arguments: Any) -> bool:
-    _, seconds, peak = measure(moment, *arguments)
     call = f"{moment.__name__}({', '.join(repr(argument)[:30] for argument in arguments)})"
+    try:
+        _, seconds, peak = measure(moment, *arguments)
+    except core.TooLarge as refusal:
+        return line(f"{call:<72}{refusal}", False)
     return line(
         f"{call:<72}{seconds:6.2f} s of {target:<3}{peak:5.0f} MB", seconds < target and peak < MEGABYTES
     )
@@ -142,13 +145,26 @@ def formulas() -> Iterator[bool]:
         yield timed(5, symbolic.variance, core.Formula(estimator), b * m)
 
 
-def processes() -> Iterator[bool]:
+def on_each_process(family: Callable[[int], Any]) -> Iterator[bool]:
     weights = np.random.default_rng(0).integers(1, 9, (20, 20)).tolist()
     chain = core.Markov([[Fraction(weight, sum(row)) for weight in row] for row in weights], range(20))
+    yield timed(20, symbolic.variance, family(4000), 160_000, core.ARMA([1, -0.9], [0.3]))
+    yield timed(20, symbolic.variance, family(1000), 10**5, chain)
+    yield timed(60, symbolic.variance, family(4000), 160_000, core.MM1(0.8))
+
+
+def processes() -> Iterator[bool]:
     for family in (core.NBM, core.OBM, core.Spectral, partial(core.Area, weight=core.F2), core.CvM):
-        yield timed(20, symbolic.variance, family(4000), 160_000, core.ARMA([1, -0.9], [0.3]))
-        yield timed(20, symbolic.variance, family(1000), 10**5, chain)
-        yield timed(60, symbolic.variance, family(4000), 160_000, core.MM1(0.8))
+        yield from on_each_process(family)
+
+
+def hardest() -> Iterator[bool]:
+    """The built-in estimators with waves, cases or a high degree."""
+    yield from on_each_process(lambda size: core.Area(size, core.Cosine(1)))
+    yield from on_each_process(lambda size: core.CvM(size, core.G4))
+    for kind in (core.Spectral, core.PartialSum):
+        for window in (core.PARZEN, core.TUKEY_HANNING):
+            yield from on_each_process(partial(kind, window=window))
 
 
 def best() -> Iterator[bool]:
@@ -158,6 +174,6 @@ def best() -> Iterator[bool]:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (table, million, closed, long, formulas, processes, best)}
+    parts = {part.__name__: part for part in (table, million, closed, long, formulas, processes, hardest, best)}
     outcomes = [met for name in sys.argv[1:] or parts for met in parts[name]()]
     sys.exit(not all(outcomes))
