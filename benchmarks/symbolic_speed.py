@@ -19,7 +19,7 @@ import sympy
 
 from tavc import core, symbolic
 from tavc.core.parameters import symbol
-from tavc.symbolic import b, i, j, k, m
+from tavc.symbolic import Y, b, i, j, k, m, n
 
 TABLE_2 = [core.Area(m), core.Area(m, core.F2), core.CvM(m), core.CvM(m, core.G2), core.OBM(m)]
 SPEEDUP, MEGABYTES = 50, 1000
@@ -143,6 +143,11 @@ def long() -> Iterator[bool]:
 def formulas() -> Iterator[bool]:
     for estimator in (core.NBM(m), *TABLE_2, core.Area(m, core.Cosine(1)), core.Spectral(m, core.PARZEN)):
         yield timed(5, symbolic.variance, core.Formula(estimator), b * m)
+    for count in (3, 5, 8, 12, 20):
+        wave = sympy.Sum(sympy.cos(sympy.pi * j * (2 * i - 1) / (2 * n)) * Y[i], (i, 1, n))
+        yield timed(
+            5, symbolic.variance, core.Formula(2 * sympy.Sum(wave**2, (j, 1, count)) / (n * count)), n
+        )
 
 
 def on_each_process(family: Callable[[int], Any]) -> Iterator[bool]:
@@ -174,6 +179,8 @@ def best() -> Iterator[bool]:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (table, million, closed, long, formulas, processes, hardest, best)}
+    parts = {
+        part.__name__: part for part in (table, million, closed, long, formulas, processes, hardest, best)
+    }
     outcomes = [met for name in sys.argv[1:] or parts for met in parts[name]()]
     sys.exit(not all(outcomes))

@@ -113,3 +113,12 @@ def test_a_matrix_is_refused_with_the_part_at_fault(formula, error, words):
     for form in (symbolic.quadratic_form, symbolic.float_form):
         with pytest.raises(error, match=words):
             form(Formula(formula), 9)
+
+
+def test_the_bias_constant_of_the_folded_area(written):
+    size, k = 600, np.arange(1, 601)
+    bridge = [at / size - (k <= at) for at in range(size + 1)]
+    weights = sum(bridge[j // 2] - bridge[(2 * size - j) // 2] for j in k)
+    mean = 12 * weights @ 0.5 ** abs(k[:, None] - k) @ weights / size**3
+    assert size * (3 - mean) / 4 == pytest.approx(3, abs=0.1)  # AR1(1/2) has σ² = 3 and γ = 4
+    assert symbolic.bias_constant(Formula(written.folded)) == 3
