@@ -46,8 +46,8 @@ def as_weights(weights: Any, n: int, arithmetic: Arithmetic = DOUBLE) -> Array:
     if np.isscalar(weights) or getattr(weights, "ndim", 1) == 0:
         raise BadData(f"weights must have one number for each row, and is {weights!r}")
     if getattr(getattr(weights, "dtype", None), "kind", None) == "m":
-        weights = np.asarray(weights)
-        weights = np.ma.masked_array(weights.astype(np.int64), np.isnat(weights))
+        ticks = np.asarray(weights)
+        weights = np.ma.masked_array(ticks.astype(np.int64), np.isnat(ticks) | np.ma.getmask(weights))
     try:
         found = as_series(weights, arithmetic)
     except BadData as error:

@@ -232,6 +232,8 @@ def test_dates_as_times_and_their_differences_as_weights(records, tavc, write):
     assert_shows(record, numeric.estimate(X[:-1], weights=table["at"].diff()[1:]))
     with pytest.raises(ValueError, match="the weight of row 0"):
         numeric.estimate(X, weights=table["at"].diff())
+    with pytest.raises(ValueError, match="the weight of row 1"):
+        numeric.estimate([1, 2, 4], weights=np.ma.masked_array(np.ones(3, "m8[s]"), [0, 1, 0]))
     assert (
         "the time goes backward, from 2001-09-09 " in tavc("estimate", write(table[::-1]), "--time", "at").err
     )
