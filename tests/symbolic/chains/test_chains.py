@@ -45,6 +45,7 @@ def over_all_paths(chain, n, first, second):
 def by_sums(monkeypatch):
     monkeypatch.setattr(routes, "is_exact", lambda _: False)
     monkeypatch.setattr(routes, "_MAX_SYMBOLIC_ORDER", 0)
+    monkeypatch.setattr(routes, "_way_out", lambda _: None)
 
 
 def by_matrix(function, estimator, n, chain):

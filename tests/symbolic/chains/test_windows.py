@@ -44,7 +44,7 @@ def test_windows_give_what_the_matrices_give(chain, n, overlapping):
 def test_windows_give_what_the_sums_give_on_a_long_run():
     request = Area(200), 10**9, THREE
     assert by_windows(symbolic.variance, *request) == pytest.approx(
-        float(symbolic.variance(*request)), rel=1e-9
+        float(symbolic.variance(*request, digits=15)), rel=1e-9
     )
 
 
