@@ -1,7 +1,7 @@
 """Stationary processes to compute moments for, or to simulate."""
 
 import sys
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 from fractions import Fraction
 from math import lcm
@@ -178,11 +178,17 @@ def _require_stationary(ar: tuple[Real, ...]) -> None:
     )
     if any(surely(sum(value * z**i for i, value in enumerate(ar, 1)) >= 1) for z in (1, -1)):
         raise refusal
-    row = [value * Fraction(1) for value in ar]
-    while row:  # Durbin's recursion, backwards
-        *rest, last = row
+    for last in partial_autocorrelations(ar):
         if surely(abs(last) >= 1) or not (has_symbols(last) or surely(abs(last) < 1)):
             raise refusal
+
+
+def partial_autocorrelations(ar: Iterable[Any]) -> Iterator[Any]:
+    """From the last to the first, by Durbin's recursion backwards. None can follow one that is ±1."""
+    row = [value * Fraction(1) for value in ar]
+    while row:
+        *rest, last = row
+        yield last
         row = [(one + last * other) / (1 - last**2) for one, other in zip(rest, rest[::-1], strict=True)]
 
 

@@ -11,6 +11,7 @@ from ... import core
 from ...core import NotExact, TooLarge
 from ...core.budget import limited
 from ...core.parameters import size
+from ...core.processes import partial_autocorrelations
 from ..algebra.balls import MAX_EXACT_BITS, ball, bits, certified, precision, printable
 from ..algebra.costs import power_of
 from ..algebra.factoring import display, tidy
@@ -84,11 +85,8 @@ class Model:
         if self.is_finite and self.free_symbols != first.free_symbols and later:  # the spectrum at 0 and at π
             found += [first + 2 * sum(lag * z**k for k, lag in enumerate(later, 1)) >= 0 for z in (1, -1)]
         found += [self.fourth >= -2 * first**2] * (self.fourth != 0) + [self.phi >= 0] * (self.third != 0)
-        row = list(self.ar)
-        while row:  # each partial autocorrelation, by Durbin's recursion backwards
-            *rest, last = row
+        for last in partial_autocorrelations(self.ar):
             found += [last > -1, last < 1]
-            row = [(one + last * other) / (1 - last**2) for one, other in zip(rest, rest[::-1], strict=True)]
         return sympy.And(*found)
 
     def replaced(self, read: Callable[[Expr], Expr]) -> "Model":

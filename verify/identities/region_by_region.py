@@ -9,6 +9,7 @@ import sympy
 
 from ...core import BadParameter, NotEnoughData, NotExact, TooLarge
 from ...core.budget import limited
+from ...core.expressions.sums import REPEATED
 from ...symbolic.algebra.laurent import eventually
 from ...symbolic.derivation.closed_forms import Piece
 from ...symbolic.ranges.pieces import derived_in_time, piecewise, put
@@ -141,7 +142,7 @@ class Comparison:
 
     def _bind_indices(self) -> None:
         """A moment in a sum over one of its sizes becomes its cases, as the sum may cross their borders."""
-        for whole in self._recipe.template.atoms(sympy.Sum, sympy.Product, sympy.Integral):
+        for whole in self._recipe.template.atoms(*REPEATED):
             indices = set(whole.variables)
             span = sympy.And(
                 *((x >= ends[0]) & (x <= ends[1]) for x, *ends in whole.limits if len(ends) == 2)

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
+from ...core.expressions.sums import REPEATED
 from . import balls, sums
 from .balls import Undefined, Unknown
 from .branches import branches, with_floor
@@ -95,7 +96,7 @@ class Point:
             return expression
         if isinstance(expression, AppliedUndef):
             return self._unknown(lambda arguments: expression.func(*arguments), expression.args)
-        if isinstance(expression, sums.REPEATED):
+        if isinstance(expression, REPEATED):
             free = (s for s in expression.free_symbols if not s.is_Indexed)
             symbols = frozenset((s, self.values.get(s, self.rounded.get(s))) for s in free)
             if (key := (expression, symbols)) not in self._totals:  # Ȳ stands in every term of Σ(Y − Ȳ)²

@@ -15,6 +15,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from ...core import BadParameter
+from ...core.expressions.sums import REPEATED
 from ...core.parameters import real
 from .nested_cases import in_place
 from .rounding import DOUBLE_BITS, Rounding, is_rounded, rounding_of
@@ -159,7 +160,7 @@ def _scalar(name: str, value: Any) -> Any:
                     f"{name} has {order}, which is not for one symbol that grows. Without a point SymPy takes 0, "
                     f"and drops every term that the O covers there: write O({order.expr}, ({symbol}, oo))"
                 )
-        for index, low in _starts(value, sympy.Sum, sympy.Product, sympy.Integral):
+        for index, low in _starts(value, *REPEATED):
             if index.is_nonnegative and low.is_extended_nonpositive and not low.is_zero:
                 raise BadParameter(f"{name} cannot be trusted. {_misdeclared(index, low)}")
         return without_floats(name, value, keep_rounded=True)

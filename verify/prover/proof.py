@@ -9,6 +9,7 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef
 
+from ...core.expressions.sums import REPEATED
 from . import sums
 from .algebra import vanishes
 from .branches import branches, with_floor
@@ -264,7 +265,7 @@ def _outermost_first(expression: Any) -> Iterator[Any]:
     is_strict = expression.is_Add or expression.is_Mul or expression.is_Pow or expression.is_Function
     if isinstance(expression, sympy.Indexed):
         parts = expression.indices
-    elif expression.func in sums.REPEATED:
+    elif expression.func in REPEATED:
         parts = expression.limits[-1][1:]
     else:
         parts = expression.args if is_strict and branches(expression) is None else ()

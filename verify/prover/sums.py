@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy
 
+from ...core.expressions.sums import REPEATED
 from .algebra import vanishes
 from .branches import is_real
 from .guards import Beyond
@@ -15,8 +16,6 @@ from .terms import coefficients
 FEW_TERMS = 12
 MAX_TERMS = 2_000
 MAX_WRITTEN_NODES = 30_000
-
-REPEATED = (sympy.Sum, sympy.Product, sympy.Integral)
 
 
 @functools.cache

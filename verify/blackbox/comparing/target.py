@@ -49,9 +49,7 @@ class Target:
                 f"expected an estimator with numbers in it, such as OBM(4), not {estimator!r}{advice}"
             )
         if estimator.is_quadratic and [*map(str, estimator.free_symbols)] == ["n"]:
-            estimator = Formula(
-                estimator.formula
-            )  # such as Spectral(n/4), whose size changes with the length
+            estimator = Formula(estimator.formula)  # its size changes with the length
         if letters := sorted(map(str, estimator.free_symbols)):
             raise BadParameter(
                 f"expected an estimator with numbers in it, such as OBM(4), but {estimator!r} has no value "
